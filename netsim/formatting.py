@@ -63,3 +63,12 @@ def format_complex(value: complex, digits: int = 4) -> str:
 
 def format_ohms(z: complex, digits: int = 4) -> str:
     return f"{format_complex(z if abs(z) > 1e-11 else 0, digits)} Ω" if not abs(z) > 1e15 else "∞ Ω"
+
+
+def format_polar(gamma: complex) -> str:
+    """`0.450∠38.2°`, which a netlist reads."""
+    return f"{abs(gamma):.3f}∠{round(math.degrees(cmath.phase(gamma)), 1) + 0.0:g}°"
+
+
+def format_band(band: tuple[float, float]) -> str:
+    return f"{hertz(band[0])} to {hertz(band[1])}" if band[1] < float("inf") else f"from {hertz(band[0])} up"

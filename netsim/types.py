@@ -1,9 +1,8 @@
 """The types of what netsim's calls return, for type hints. Their fields are public; their constructors are not."""
 
-from netsim.analysis.calculator.buses import BusMode, BusResult
-from netsim.analysis.calculator.line import LineResult, PairResult
 from netsim.analysis.calculator.modes import Mode, ModeList
 from netsim.analysis.calculator.pairs import PairValues
+from netsim.analysis.calculator.results import BusMode, BusResult, LineResult, PairResult
 from netsim.analysis.checks import CheckReport, CheckResult, Checks
 from netsim.analysis.compare.comparison import Comparison, Difference
 from netsim.analysis.compare.diagnosis import Cause

@@ -8,7 +8,8 @@ from tests.reference import ROOT
 
 PACKAGE = ROOT / "netsim"
 FOUNDATIONS = (
-    "cache constants declarations errors files formatting frequencies limits memory plugins progress units"
+    "cache constants declarations errors files formatting frequencies limits memory plugins progress "
+    "summary units"
 )
 ROWS = [
     set(FOUNDATIONS.split()),

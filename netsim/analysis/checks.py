@@ -16,10 +16,12 @@ from netsim.analysis.quality import Causality, Quality, causality, quality
 from netsim.circuit import Circuit
 from netsim.constants import ComplexArray, FloatArray
 from netsim.errors import NetsimError, ParameterError, collect_warnings, warn
+from netsim.formatting import hertz
 from netsim.network.entries import entry_names, roughness, unmeasured
 from netsim.network.passivity import largest_gain
 from netsim.network.references import Reference, checked, renormalize_s
 from netsim.solver.sweep import sweep
+from netsim.summary import Summarised, Summary, Table
 
 if TYPE_CHECKING:
     from skrf import Network
@@ -45,7 +47,7 @@ class CheckResult:
 
 
 @dataclass(frozen=True)
-class Checks:
+class Checks(Summarised):
     """The properties that each frequency shows by itself."""
 
     reciprocal: CheckResult
@@ -55,6 +57,18 @@ class Checks:
     passive: CheckResult
     """By how much the largest singular value of S exceeds 1."""
 
+    def _rows(self) -> list[list[str]]:
+        rows = []
+        for name in ("reciprocal", "lossless", "passive"):
+            verdict = getattr(self, name)
+            place = f" at {hertz(verdict.at_hz)}" if verdict.worst else ""
+            detail = f"worst deviation {verdict.worst:.2g}{place} (tolerance {verdict.tol:g})"
+            rows.append([name, "yes" if verdict.ok else "no", detail])
+        return rows
+
+    def _summary(self) -> Summary:
+        yield Table(self._rows())
+
 
 @dataclass(frozen=True)
 class CheckReport(Checks):
@@ -62,6 +76,11 @@ class CheckReport(Checks):
 
     causal: Causality
     quality: Quality
+
+    def _summary(self) -> Summary:
+        yield Table([*self._rows(), _causal_row(self.causal)])
+        figures = (f"{name} {x.percent:.2f}% ({x.grade})" for name, x in vars(self.quality).items() if x)
+        yield f"IEEE 370 quality: {', '.join(figures)}"
 
 
 def check(
@@ -181,3 +200,10 @@ def _looks_measured(s: ComplexArray, rounding: float) -> bool:
     is_noisy = grows & (noise > floor) & (noise < 0.02)
     varies = fourth > 1e-12
     return bool(varies.any() and is_noisy[varies].all())
+
+
+def _causal_row(causal: Causality) -> list[str]:
+    if causal.ok is None or causal.at_hz is None:
+        return ["causal", "unknown", causal.reason]
+    detail = f"rms {causal.worst:.2g} from a causal model, most at {hertz(causal.at_hz)}"
+    return ["causal", "yes" if causal.ok else "no", f"{detail} (tolerance {causal.tol:g})"]

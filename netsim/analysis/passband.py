@@ -17,6 +17,7 @@ from netsim.errors import ParameterError, collect_warnings
 from netsim.formatting import hertz
 from netsim.network.entries import entry_name, is_reflection, named_entries
 from netsim.network.mixed_mode import GivenPairs
+from netsim.summary import Summarised, Summary
 
 if TYPE_CHECKING:
     from skrf import Network
@@ -27,7 +28,7 @@ _DEEPEST_DB = -400.0
 
 
 @dataclass(frozen=True, eq=False)
-class Passband:
+class Passband(Summarised):
     """The band around an entry's best point. Frequencies are in Hz; one that lies beyond the sweep is None."""
 
     entry: str
@@ -44,20 +45,17 @@ class Passband:
     """From the highest level in the band to its deepest dip; of a reflection, 0."""
     network: Network = field(repr=False)
 
-    def __str__(self) -> str:
+    def _summary(self) -> Summary:
         low, high = (hertz(f) if f is not None else "beyond the sweep" for f in (self.low_hz, self.high_hz))
-        lines = [f"{self.entry} at {self.level_db:.2f} dB: from {low} to {high}"]
+        yield f"{self.entry} at {self.level_db:.2f} dB: from {low} to {high}"
         if self.bandwidth_hz is not None and self.centre_hz is not None:
             share = self.bandwidth_hz / self.centre_hz
-            lines.append(
-                f"centre {hertz(self.centre_hz)}, bandwidth {hertz(self.bandwidth_hz)} ({share:.2%})"
-            )
+            yield f"centre {hertz(self.centre_hz)}, bandwidth {hertz(self.bandwidth_hz)} ({share:.2%})"
         if is_reflection(self.entry):
-            lines.append(f"return loss {self.loss_db:.2f} dB at {hertz(self.best_hz)}")
+            yield f"return loss {self.loss_db:.2f} dB at {hertz(self.best_hz)}"
         else:
             loss = f"insertion loss {self.loss_db:.3f} dB at {hertz(self.best_hz)}"
-            lines.append(f"{loss}, ripple {self.ripple_db:.3f} dB")
-        return "\n".join(lines)
+            yield f"{loss}, ripple {self.ripple_db:.3f} dB"
 
 
 def passband(

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
-    from netsim.design.goals.specification import GoalResult
-    from netsim.design.search.variables import Varied
+    pass
 
 vary = click.option(
     "--vary",
@@ -24,13 +23,6 @@ starts = click.option(
 seed = click.option("--seed", type=int, default=0, metavar="N", help="Of the random numbers; 0 if not given.")
 
 
-def start_and_bounds(param: Varied) -> list[str]:
-    from netsim.design.search.variables import format_in
-
-    start, low, high = (format_in(param.unit, value, 4) for value in (param.start, param.low, param.high))
-    return [start, f"{low} to {high}"]
-
-
 def check_plot(plot: str | None, *others: str | None) -> None:
     """Before the long work: the picture can be written, and takes the place of no input or other output."""
     from netsim.files import refuse_overwriting
@@ -41,9 +33,3 @@ def check_plot(plot: str | None, *others: str | None) -> None:
     refuse_overwriting(plot, *paths)
     if plot and os.path.realpath(plot) in map(os.path.realpath, paths):
         raise click.BadParameter("it needs a name of its own.", param_hint="--plot")
-
-
-def worst_of(verdict: GoalResult) -> str:
-    from netsim.design.search.variables import format_in
-
-    return f"{format_in(verdict.unit, verdict.worst, 4)} at {format_in('Hz', verdict.at_hz, 5)}"

@@ -11,7 +11,6 @@ import click
 from netsim.cli import options
 from netsim.cli.descriptions import list_keys, list_kinds
 from netsim.errors import ParameterError
-from netsim.formatting import hertz
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -67,7 +66,3 @@ def describe(kind: str | None) -> str:
     from netsim.media.base import MEDIA
 
     return list_kinds("Kinds", MEDIA.all()) if kind is None else list_keys(draft_of(kind).model)
-
-
-def format_band(band: tuple[float, float]) -> str:
-    return f"{hertz(band[0])} to {hertz(band[1])}" if band[1] < float("inf") else f"from {hertz(band[0])} up"

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from netsim.progress import Advance
+from netsim.summary import Summarised, Table
 
 if TYPE_CHECKING:
     from rich.progress import Progress, TaskID
@@ -43,16 +44,16 @@ def _jsonable(value: Any) -> Any:
 
 
 def print_table(rows: Sequence[Sequence[str]], header: Sequence[str] = ()) -> None:
-    """Aligned columns that are never wrapped or cut, and in which no text is taken for markup."""
-    from rich.cells import cell_len
+    for number, line in enumerate(Table(rows, header).lines()):
+        click.secho(line, bold=True if header and not number else None)
 
-    lines = [header, *rows] if header else rows
-    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        text = "  ".join(
-            cell + " " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)
-        )
-        click.secho(text.rstrip(), bold=line is header or None)
+
+def print_summary(result: Summarised) -> None:
+    for block in result._summary():
+        if isinstance(block, Table):
+            print_table(*block)
+        else:
+            click.echo(block)
 
 
 class ProgressBars:

@@ -11,11 +11,12 @@ import numpy as np
 from netsim.circuit import Circuit, Part
 from netsim.constants import FloatArray
 from netsim.copper.arranging import Jumper, PartRoutes, arranged, jumpers
-from netsim.copper.clearance import TOUCHING
+from netsim.copper.clearance import TOUCHING, millimetres
 from netsim.copper.model import Corners, Hole, Piece, Terminal, rectangle
 from netsim.copper.placing import place_copper
 from netsim.copper.shapes import left_out
 from netsim.errors import NetsimError
+from netsim.summary import Summarised, Summary, Table
 
 if TYPE_CHECKING:
     from shapely import Polygon
@@ -37,7 +38,7 @@ class Pad(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class Layout(Summarised):
     """Copper seen from above, in metres."""
 
     name: str
@@ -63,6 +64,14 @@ class Layout:
     @property
     def size(self) -> tuple[float, float]:
         return self.bounds[2] - self.bounds[0], self.bounds[3] - self.bounds[1]
+
+    def _summary(self) -> Summary:
+        yield f"{self.name}: {' × '.join(map(millimetres, self.size))}, with {self.area * 1e6:.4g} mm² of copper"
+        rows = [
+            [str(pad.number), pad.label, pad.node, millimetres(pad.place.real), millimetres(pad.place.imag)]
+            for pad in self.pads
+        ]
+        yield Table(rows, ["pad", "for", "node", "x", "y"])
 
 
 def lay_out(circuit: Circuit) -> Layout:

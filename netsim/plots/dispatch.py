@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, cast
 from numpy.typing import ArrayLike
 
 from netsim.analysis.alignment import Band
-from netsim.analysis.calculator.line import LineResult
 from netsim.analysis.calculator.modes import ModeList
+from netsim.analysis.calculator.results import LineResult
 from netsim.analysis.compare.comparison import Comparison, compare
 from netsim.analysis.fullwave.currents import Currents
 from netsim.analysis.macromodels.modelling import Macromodel

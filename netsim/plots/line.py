@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from netsim.analysis.calculator.line import LineResult
+    from netsim.analysis.calculator.results import LineResult
     from netsim.constants import FloatArray
 
 

@@ -4,50 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
-from netsim.analysis.calculator.pairs import PairValues, pair_values
+from netsim.analysis.calculator.pairs import pair_values
+from netsim.analysis.calculator.results import BusMode, BusResult
 from netsim.analysis.calculator.values import length_and_angle
-from netsim.constants import C0, DB_PER_NEPER, ComplexArray, FloatArray
+from netsim.constants import C0, DB_PER_NEPER
 from netsim.errors import ParameterError, warn
 from netsim.media.base import Medium
 from netsim.media.bus import Bus
-
-
-@dataclass(frozen=True, eq=False)
-class BusMode:
-    """One of the waves that a line of several conductors carries."""
-
-    eps_eff: float
-    phase_velocity: float
-    alpha_db_per_m: float
-    voltages: ComplexArray
-    """On each conductor, with a largest of 1. Any mixture of equally fast modes is a mode too."""
-
-
-@dataclass(frozen=True, eq=False)
-class BusResult(PairValues):
-    """What `netsim.line` gives for unequal conductors or more than two. A matrix has a row for each conductor."""
-
-    medium: Medium
-    at_hz: float
-    r_per_m: FloatArray
-    l_per_m: FloatArray
-    g_per_m: FloatArray
-    c_per_m: FloatArray
-    """In Maxwell's form, as is G."""
-    z0_re: FloatArray
-    """With `z0_im`, the characteristic impedance matrix."""
-    z0_im: FloatArray
-    modes: tuple[BusMode, ...]
-    """The slowest first."""
-    error: float | None
-    solved: Mapping[str, float]
-    length_m: float | None
-    angle_deg: float | None
-    """The mean of the modes' angles."""
 
 
 def bus_result(

@@ -4,83 +4,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from netsim import units
 from netsim.analysis.calculator import values as line_values
-from netsim.analysis.calculator.buses import BusResult, bus_result
+from netsim.analysis.calculator.buses import bus_result
 from netsim.analysis.calculator.pair_synthesis import solve_for_two
-from netsim.analysis.calculator.pairs import PairValues, mode_waves, pair_values, read_coupling
-from netsim.analysis.calculator.synthesis import TARGETS, as_written, real_parameter, solve_for, with_value
+from netsim.analysis.calculator.pairs import mode_waves, pair_values, read_coupling
+from netsim.analysis.calculator.results import BusResult, LineResult, PairResult
+from netsim.analysis.calculator.synthesis import TARGETS, real_parameter, solve_for, with_value
 from netsim.analysis.calculator.values import LineCurve
 from netsim.constants import C0
 from netsim.errors import ParameterError, SolverError, warn
 from netsim.frequencies import as_frequencies
 from netsim.media.base import Medium, MediumDraft
-
-
-@dataclass(frozen=True, eq=False)
-class LineResult:
-    """In SI units, and degrees. A value that has no meaning for the case is None."""
-
-    medium: Medium
-    at_hz: float
-    z0_re: float
-    z0_im: float
-    eps_eff: float
-    wavelength_m: float
-    phase_velocity: float
-    group_velocity: float | None
-    alpha_db_per_m: float
-    conductor_db_per_m: float
-    dielectric_db_per_m: float
-    other_db_per_m: float
-    """What remains with perfect materials: leakage, or the decay below cutoff."""
-    r_per_m: float
-    l_per_m: float | None
-    g_per_m: float
-    c_per_m: float | None
-    cutoff_hz: float | None
-    single_mode_band_hz: tuple[float, float] | None
-    """Also None where it takes the field solver many solves to find; `netsim.modes` has it."""
-    error: float | None
-    """The field solver's estimate of the relative error in z0 and eps_eff."""
-    solved: Mapping[str, float]
-    length_m: float | None
-    angle_deg: float | None
-    curve: LineCurve | None
-
-    @property
-    def params(self) -> dict[str, Any]:
-        """The medium's values that are set, as `netsim.medium` takes them."""
-        return params_of(self.medium)
-
-    def frequency_curve(self) -> LineCurve:
-        """Up to twice this frequency, from a tenth of it or from just above cutoff."""
-        cutoff = self.cutoff_hz or 0.0
-        high = 2 * max(self.at_hz, cutoff) or 1e9
-        low = high / 20 if self.at_hz < cutoff else max(high / 20, min(1.02 * cutoff, self.at_hz))
-        f = line_values.spread(low, high, self.medium.costly)
-        return line_values.curve("f", units.FREQUENCY, line_values.waves_over(self.medium, f))
-
-
-@dataclass(frozen=True, eq=False)
-class PairResult(LineResult, PairValues):
-    """For a symmetric pair. What a `LineResult` has is that of the medium's `mode`, which is even unless given."""
-
-    eps_even: float
-    eps_odd: float
-    alpha_even: float
-    """In dB/m."""
-    alpha_odd: float
-
-
-def params_of(medium: Medium) -> dict[str, Any]:
-    declared = ((medium.lookup(name), value) for name, value in medium.fields().items())
-    return {found[0]: as_written(found[1], value) for found, value in declared if found and value is not None}
 
 
 def line(

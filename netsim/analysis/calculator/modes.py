@@ -13,9 +13,11 @@ from netsim.analysis.calculator import values as line_values
 from netsim.analysis.calculator.line import draft_of, one_frequency
 from netsim.analysis.calculator.values import LineCurve
 from netsim.errors import NetsimError, ParameterError, SolverError, warn
+from netsim.formatting import format_band, hertz
 from netsim.media.base import Medium, MediumDraft, Wave
 from netsim.media.mode_field import ModeField
 from netsim.media.mode_names import MAX_LISTED
+from netsim.summary import Summarised, Summary, Table
 
 _USUAL_COUNT = 10
 _USUAL_FREQUENCY = 1e9
@@ -37,7 +39,7 @@ class Mode:
 
 
 @dataclass(frozen=True, eq=False)
-class ModeList:
+class ModeList(Summarised):
     """The modes of a guide in order of cutoff, from `netsim.modes`."""
 
     medium: Medium
@@ -73,6 +75,26 @@ class ModeList:
         choices = self.at_hz or 0, sum(self.single_mode_band_hz or ()) / 2, self._top
         f = next((f for f in choices if self.medium.cutoff < f < math.inf), 1.3 * self.medium.cutoff)
         return f, self.medium.field(f)
+
+    def _summary(self) -> Summary:
+        modes = self.modes
+        columns = {
+            "mode": [mode.name for mode in modes],
+            "cutoff": [hertz(mode.cutoff_hz) if mode.cutoff_hz else "none" for mode in modes],
+        }
+        if self.at_hz is not None:
+            columns["eps_eff"] = [
+                "not guided" if mode.eps_eff is None else f"{mode.eps_eff:.7g}" for mode in modes
+            ]
+            columns["dB/m"] = [
+                "" if mode.alpha_db_per_m is None else f"{mode.alpha_db_per_m:.5g}" for mode in modes
+            ]
+        columns["error"] = ["" if mode.error is None else f"{100 * mode.error:.2g}%" for mode in modes]
+        columns["degenerate with"] = [", ".join(mode.degenerate_with) for mode in modes]
+        columns = {title: cells for title, cells in columns.items() if any(cells)}
+        yield Table(list(zip(*columns.values(), strict=True)), list(columns))
+        if self.single_mode_band_hz:
+            yield f"\nSingle-mode band: {format_band(self.single_mode_band_hz)}"
 
 
 def modes(

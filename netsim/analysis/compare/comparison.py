@@ -14,8 +14,10 @@ from netsim.analysis.compare.pairing import FAR_BETTER, AlignedPair, Choices, la
 from netsim.analysis.inputs import Source
 from netsim.constants import ComplexArray, FloatArray
 from netsim.errors import warn
+from netsim.formatting import hertz
 from netsim.network.entries import entry_names
 from netsim.network.mixed_mode import GivenPairs, is_mixed
+from netsim.summary import Summarised, Summary, Table
 
 if TYPE_CHECKING:
     from skrf import Network
@@ -38,7 +40,7 @@ class Difference:
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class Comparison(Summarised):
     """How far two networks are apart, from `netsim.compare`."""
 
     rms: float
@@ -58,6 +60,31 @@ class Comparison:
     a: Network = field(repr=False)
     b: Network = field(repr=False)
     """Both sides as they were compared: on one grid, against one reference."""
+
+    def _summary(self) -> Summary:
+        low, high, worst = (hertz(f) for f in (*self.band, self.at_hz))
+        points = f"{self.points:,} points from {low} to {high}" if self.points > 1 else f"1 point at {low}"
+        yield f"{self.a.name} against {self.b.name}: {points}"
+        for note in self.notes:
+            yield f"  {note}"
+        size = "Δ|S|" if self.magnitude else "|ΔS|"
+        yield f"{size}: rms {self.rms:.4g}, worst {self.max:.4g} at {worst}\n"
+        rows = [
+            [
+                name,
+                f"{entry.rms:.3g}",
+                f"{entry.max:.3g}",
+                hertz(entry.at_hz),
+                *(
+                    "-" if x is None else f"{x:.3g}"
+                    for x in (entry.db_rms, entry.db_max, entry.deg_rms, entry.deg_max)
+                ),
+            ]
+            for name, entry in self.entries.items()
+        ]
+        yield Table(rows, ["entry", "rms", "worst", "at", "dB rms", "dB worst", "deg rms", "deg worst"])
+        for cause in self.causes:
+            yield f"\nLikely cause: {cause.message}."
 
 
 def compare(

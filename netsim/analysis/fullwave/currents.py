@@ -16,8 +16,10 @@ from netsim.circuit import Circuit
 from netsim.constants import BoolArray, ComplexArray
 from netsim.errors import ParameterError
 from netsim.files import PathLike
+from netsim.formatting import hertz
 from netsim.frequencies import as_frequencies
 from netsim.solver.sweep import parts_and_ports, warn_of_validity
+from netsim.summary import Summarised, Summary, Table
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class PieceCurrents:
 
 
 @dataclass(frozen=True)
-class Currents:
+class Currents(Summarised):
     """For 1 W into one port, with the others in their references."""
 
     name: str
@@ -49,6 +51,16 @@ class Currents:
     """The share of the incident power that leaves into space or along the board."""
     surface_wave: float
     """The part of `radiated` that leaves along the board."""
+
+    def _summary(self) -> Summary:
+        yield f"{self.name} at {hertz(self.f)}, with 1 W into port {self.port}"
+        rows = [["", "radiated", f"{self.radiated:.2%}, of which {self.surface_wave:.2%} as a surface wave"]]
+        for piece in self.pieces:
+            sizes = np.linalg.norm(piece.density, axis=1)
+            place = piece.corners[sizes.argmax()].mean() * 1e3
+            where = f"{sizes.max():.3g} A/m at x = {place.real:.2f} mm, y = {place.imag:.2f} mm"
+            rows.append(["", f"most current on the piece of {piece.parts[0]}", where])
+        yield Table(rows)
 
 
 def currents(

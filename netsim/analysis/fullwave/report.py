@@ -15,6 +15,7 @@ from netsim.errors import collect_warnings, warn
 from netsim.fields.planar.structure import REFERENCE
 from netsim.formatting import hertz
 from netsim.solver.sweep import sweep
+from netsim.summary import Summarised, Summary
 
 # The far field is worked out at so many points of a longer sweep.
 _MOST_POINTS = 401
@@ -24,7 +25,7 @@ _MOST_IMBALANCE = 0.02
 
 
 @dataclass(frozen=True)
-class FullWave:
+class FullWave(Summarised):
     """What `sweep(..., fullwave=True)` puts in its network's `fullwave`."""
 
     f: FloatArray
@@ -57,6 +58,9 @@ class FullWave:
         if self.probes:
             notes.append(f"the copper is tapped from below at {', '.join(self.probes)}")
         return notes
+
+    def _summary(self) -> Summary:
+        yield from self.notes()
 
 
 def copper_in(solved: Circuit) -> list[tuple[Part, SolvedCopper]]:

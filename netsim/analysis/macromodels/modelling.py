@@ -27,6 +27,7 @@ from netsim.network.rational.enforcement import made_passive, peak_gain
 from netsim.network.rational.fitting import VectorFit
 from netsim.network.rational.model import PoleModel
 from netsim.network.references import Reference, make_network, renormalize
+from netsim.summary import Summarised, Summary
 
 if TYPE_CHECKING:
     from skrf import Network
@@ -41,7 +42,7 @@ _SUFFIXES = (".cir", ".ckt", ".sp", ".spi", ".spice", ".lib", ".mod", ".sub", ".
 
 
 @dataclass(frozen=True, eq=False)
-class Macromodel:
+class Macromodel(Summarised):
     """What `netsim.macromodel` made. The errors are those of the subcircuit as it is written."""
 
     ok: bool
@@ -63,6 +64,18 @@ class Macromodel:
     data: Network = field(repr=False)
     model: Network = field(repr=False)
     """The subcircuit's S at the frequencies of `data`."""
+
+    def _summary(self) -> Summary:
+        low, high, worst = (hertz(f) for f in (*self.band, self.at_hz))
+        ports, poles = self.data.nports, self.poles
+        start = f"Wrote {self.output}: subcircuit" if self.output else "Subcircuit"
+        yield (
+            f"{start} {self.name}, {ports} pin{'s' * (ports != 1)}, "
+            f"{poles} pole{'s' * (poles != 1)}, {'passive' if self.passive else 'not passive'}\n"
+            f"  |ΔS| from {low} to {high}: rms {self.rms:.3g}, worst {self.max:.3g} at {worst}\n"
+            f"  The rms is {'within' if self.ok else 'above'} the tolerance of {self.tol:g}.\n"
+            "  The model holds only in that band, and its noise is not that of the original."
+        )
 
 
 def macromodel(

@@ -19,10 +19,11 @@ from netsim.analysis.two_port import TwoPortS
 from netsim.circuit import Circuit
 from netsim.constants import ComplexArray
 from netsim.errors import ParameterError
-from netsim.formatting import hertz
+from netsim.formatting import format_polar, hertz
 from netsim.network.noise import ChainNoise, noise_figure
 from netsim.network.references import Reference
 from netsim.solver.sweep import sweep
+from netsim.summary import Summarised, Summary, Table
 
 Levels = float | str | Iterable[float | str]
 _NOISE_STEPS = 0.1, 0.25, 0.5, 1.0
@@ -41,7 +42,7 @@ class Circle:
 
 
 @dataclass(frozen=True, eq=False)
-class Circles:
+class Circles(Summarised):
     """What `netsim.circles` finds. What does not exist, or needs noise data that is lacking, is None."""
 
     name: str
@@ -69,6 +70,41 @@ class Circles:
     """Circles of loads."""
     s: ComplexArray = field(repr=False)
     """Against `z0`."""
+
+    def _summary(self) -> Summary:
+        yield f"{self.name} at {hertz(self.at_hz)}: K {self.k:.4g}, μ {self.mu:.4g}, μ′ {self.mu_prime:.4g}"
+        if self.gamma_source is not None and self.gamma_load is not None:
+            ends = (
+                f"a source of {format_polar(self.gamma_source)} and a load of {format_polar(self.gamma_load)}"
+            )
+            yield f"Unconditionally stable. The most gain is {self.max_gain_db:.2f} dB, with {ends}."
+        else:
+            yield f"No simultaneous conjugate match. The maximum stable gain is {self.max_gain_db:.2f} dB."
+        if self.gamma_opt is None:
+            yield "Its noise is not known here."
+        else:
+            yield f"NFmin {self.nfmin_db:.3f} dB, Γopt {format_polar(self.gamma_opt)}, Rn {self.rn:.4g} Ω."
+        families = (
+            ("source", "stability", [self.source_stability]),
+            ("source", "available gain", self.available_gain),
+            ("source", "noise figure", self.noise),
+            ("load", "stability", [self.load_stability]),
+            ("load", "operating gain", self.operating_gain),
+        )
+        rows = [
+            [
+                plane,
+                name,
+                f"stable {x.stable}" if x.stable else f"{x.level_db:.4g} dB",
+                format_polar(x.centre),
+                f"{x.radius:.3f}",
+            ]
+            for plane, name, family in families
+            for x in family
+            if x is not None
+        ]
+        yield ""
+        yield Table(rows, ["plane", "circle", "", "centre", "radius"])
 
 
 def two_port_at(circuit: Circuit, f: float) -> tuple[TwoPortS, list[float], ChainNoise | None]:

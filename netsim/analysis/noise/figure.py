@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -18,8 +19,10 @@ from netsim.analysis.two_port import TwoPortS
 from netsim.circuit import Circuit
 from netsim.constants import ComplexArray, FloatArray
 from netsim.errors import ParameterError
+from netsim.formatting import format_polar, hertz
 from netsim.frequencies import as_frequencies
 from netsim.network.noise import T0, noise_figure
+from netsim.summary import Summarised, Summary, Table
 
 if TYPE_CHECKING:
     from skrf import Network
@@ -31,9 +34,12 @@ class _Usual(int):
 
 _FIRST, _SECOND = _Usual(1), _Usual(2)
 
+_ROWS = 11
+_PARTS = 10
+
 
 @dataclass(frozen=True, eq=False)
-class Noise:
+class Noise(Summarised):
     """What `netsim.noise` finds. A value is not finite where nothing is transmitted or noise data is lacking."""
 
     name: str
@@ -59,6 +65,43 @@ class Noise:
     def contributions(self) -> dict[str, FloatArray]:
         """What each noisy part adds to `temperature`, in kelvin; the noisiest first. Worked out on first use."""
         return self._by_part()
+
+    def _summary(self) -> Summary:
+        known = [k for k, figure in enumerate(self.nf_db.tolist()) if math.isfinite(figure)]
+        best = min(known, key=lambda k: (round(float(self.nf_db[k]), 9), abs(2 * k - known[0] - known[-1])))
+        shown = known
+        if len(known) > 2 * _ROWS:
+            shown = sorted({best, *(known[round(k * (len(known) - 1) / (_ROWS - 1))] for k in range(_ROWS))})
+        yield f"Noise of {self.name} from port {self.input} to port {self.output}"
+        rows = [
+            [
+                hertz(self.f[k]),
+                f"{self.nf_db[k]:.3f} dB",
+                f"{self.temperature[k]:.5g} K",
+                f"{round(self.gain_db[k], 2) + 0.0:.2f} dB",
+                f"{self.nfmin_db[k]:.3f} dB",
+                format_polar(self.gamma_opt[k]),
+                f"{self.rn[k]:.4g} Ω",
+            ]
+            for k in shown
+        ]
+        yield Table(rows, ["frequency", "NF", "temperature", "gain", "NFmin", "Γopt", "Rn"])
+        if len(shown) < len(known):
+            yield f"These are {len(shown)} of {len(known):,} points."
+        total = self.temperature[best]
+        if not total:
+            yield f"\nNo part adds noise at {hertz(self.f[best])}."
+            return
+        shares = sorted(
+            ((name, x[best]) for name, x in self.contributions.items()), key=lambda pair: -pair[1]
+        )
+        if len(shares) > _PARTS + 1:
+            shares[_PARTS:] = [(f"{len(shares) - _PARTS} others", sum(share for _, share in shares[_PARTS:]))]
+        where = ", where the noise figure is lowest" * (len(known) > 1)
+        yield f"\nAt {hertz(self.f[best])}{where}:"
+        yield Table(
+            [[name, f"{x:.4g} K", f"{x / total:.1%}"] for name, x in shares], ["part", "adds", "share"]
+        )
 
 
 def noise(

@@ -27,11 +27,12 @@ from netsim.elements.building import element_at
 from netsim.errors import LimitError, NetsimError, ParameterError
 from netsim.files import PathLike
 from netsim.formats.tables import write_csv
-from netsim.formatting import format_quantity, hertz
-from netsim.network.entries import Entries, unmeasured
+from netsim.formatting import format_quantity, hertz, seconds
+from netsim.network.entries import Entries, is_reflection, unmeasured
 from netsim.network.interpolation import span
 from netsim.network.mixed_mode import GivenPairs
 from netsim.solver.sweep import sweep
+from netsim.summary import Summarised, Summary, Table
 
 if TYPE_CHECKING:
     from skrf import Network
@@ -42,7 +43,7 @@ _FEWEST_SIGMAS, _MOST_SIGMAS = 3.5, 5.5
 
 
 @dataclass(frozen=True, eq=False)
-class TimeResponse:
+class TimeResponse(Summarised):
     """The mappings are keyed by entry, such as "S21". What a mode does not give is empty or None."""
 
     name: str
@@ -78,6 +79,37 @@ class TimeResponse:
             columns |= {f"{entry}_envelope": abs(x), f"{entry}_phase_deg": np.angle(x, deg=True)}
         present = {name: x for name, x in columns.items() if x is not None}
         write_csv(path, list(present), list(present.values()))
+
+    def _summary(self) -> Summary:
+        low, high = (hertz(f, 4) for f in self.band_hz)
+        stimulus = {
+            "lowpass": "a step that rises in",
+            "bandpass": "a band-pass impulse of",
+            "pulse": "a pulse of",
+        }[self.mode]
+        yield (
+            f"{self.name}, port {self.port}: {stimulus} {seconds(self.resolution, 4)} ({low} to {high}), "
+            f"followed for {seconds(self.t[-1], 4)}"
+        )
+        for note in self.notes:
+            yield f"  {note}"
+        rows = []
+        for entry, arrivals in self.arrivals.items():
+            rows += [] if arrivals else [[entry, "nothing", "", "", "", ""]]
+            for arrival in arrivals:
+                time = arrival.time if abs(arrival.time) > 1e-4 * self.resolution else 0.0
+                distance = ""
+                if self.distance is not None and is_reflection(entry):
+                    distance = format_quantity(time * self.distance[-1] / self.t[-1], units.LENGTH, 4)
+                ohms = "" if arrival.impedance is None else f"{arrival.impedance:.4g} Ω".replace("inf", "∞")
+                width = seconds(arrival.width, 4) if arrival.width else "-"
+                rows.append([entry, seconds(time, 4), distance, f"{arrival.size: .4g}", width, ohms])
+        header = ["entry", "peak at", "distance", "size", "width", "impedance behind it"]
+        used = [n for n in range(len(header)) if any(row[n] for row in rows)]
+        yield ""
+        yield Table([[row[n] for n in used] for row in rows], [header[n] for n in used])
+        if self.step:
+            yield "\nThe step ends at " + ", ".join(f"{k} {x[-1]:z.3f}" for k, x in self.step.items())
 
 
 class _Request(NamedTuple):

@@ -9,9 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netsim import units
 from netsim.constants import ComplexArray, FloatArray
+from netsim.formatting import format_ohms, format_quantity
 from netsim.media.base import Wave
 from netsim.media.roots import bisect
+from netsim.summary import Summarised, Summary
 
 MOST_EXTREMA = 1000
 _POINTS_A_WAVELENGTH = 72
@@ -20,6 +23,8 @@ _MATCHED = 1e-9
 _TOTAL = 1e-12
 _UNDERFLOW = 1e-280
 _LARGEST_LOG = 700.0
+
+_LISTED_EXTREMA = 4
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,7 @@ class Extremum:
 
 
 @dataclass(frozen=True, eq=False)
-class LineProfile:
+class LineProfile(Summarised):
     """A line or stub. `z` runs in metres from `start`, the end that the incident wave enters by."""
 
     name: str
@@ -56,6 +61,30 @@ class LineProfile:
     gamma: ComplexArray | None
     """Against `z0`. None where no signal arrives, or where z0 is zero or infinite."""
     impedance: ComplexArray | None
+
+    def _summary(self) -> Summary:
+        length = format_quantity(self.length, units.LENGTH, 5)
+        length += f" ({self.length / self.wavelength:.5g} λ)" if self.wavelength else ", no travelling wave"
+        yield f"{self.name}, from {self.start} to {self.end}: z0 {format_ohms(self.z0)}, {length}"
+        if self.impedance is None:
+            yield "  no signal arrives"
+            return
+        for place, k, vswr in (("start", 0, self.vswr_at_start), ("end", -1, self.vswr)):
+            facts = [f"Z {format_ohms(self.impedance[k], 5)}"]
+            facts += [] if self.gamma is None else [f"Γ {format_phasor(self.gamma[k], 1e-14)}"]
+            facts += [] if vswr is None else [f"VSWR {vswr:.5g}".replace("inf", "∞")]
+            yield f"  {place:<6}  {', '.join(facts)}"
+        least = 1e-12 * abs(self.voltage).max()
+
+        def spot(extremum: Extremum) -> str:
+            waves = f" ({extremum.from_end / self.wavelength:.4g} λ)" if self.wavelength else ""
+            volts = extremum.voltage if extremum.voltage > least else 0
+            return f"{volts:.4g} V at {format_quantity(extremum.from_end, units.LENGTH, 4)}{waves}"
+
+        for name, found in (("maxima", self.maxima), ("minima", self.minima)):
+            if found:
+                more = ", ..." * (len(found) > _LISTED_EXTREMA)
+                yield f"  {name}  {', '.join(map(spot, found[:_LISTED_EXTREMA]))}{more} from the end"
 
 
 class Ends(NamedTuple):
@@ -214,3 +243,9 @@ def _extrema(line: Stretch, ends: Ends, log: complex) -> tuple[tuple[Extremum, .
         tuple(place for place, turn in zip(places, sign, strict=True) if turn < 0),
         tuple(place for place, turn in zip(places, sign, strict=True) if turn > 0),
     )
+
+
+def format_phasor(value: complex, floor: float) -> str:
+    if abs(value) <= floor:
+        return "0"
+    return f"{abs(value):.5g} ∠ {round(math.degrees(cmath.phase(value)), 2) + 0.0:g}°"

@@ -9,10 +9,12 @@ from dataclasses import dataclass
 
 from netsim import units
 from netsim.errors import ParameterError
+from netsim.formatting import format_complex, format_ohms
+from netsim.summary import Summarised, Summary, Table
 
 
 @dataclass(frozen=True)
-class SlottedLine:
+class SlottedLine(Summarised):
     """The load that `netsim.slotted_line` finds, and its standing wave."""
 
     vswr: float
@@ -25,6 +27,18 @@ class SlottedLine:
     maximum: float
     """The distance from the load to the first voltage maximum, in wavelengths."""
     minimum: float
+
+    def _summary(self) -> Summary:
+        yield Table(
+            [
+                ["load", format_ohms(self.impedance, 5)],
+                ["normalised", format_complex(self.z, 5)],
+                ["Γ", f"{abs(self.gamma):.5g} ∠ {math.degrees(cmath.phase(self.gamma)):.2f}°"],
+                ["return loss", f"{self.return_loss_db:.4g} dB"],
+                ["first minimum", f"{self.minimum:.5g} λ from the load"],
+                ["first maximum", f"{self.maximum:.5g} λ from the load"],
+            ]
+        )
 
 
 def slotted_line(

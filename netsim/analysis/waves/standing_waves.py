@@ -14,7 +14,7 @@ from netsim import units
 from netsim.analysis.alignment import port_indices
 from netsim.analysis.calculator.line import one_frequency
 from netsim.analysis.inputs import as_circuit
-from netsim.analysis.waves.profiles import Ends, LineProfile, Stretch, profile_of
+from netsim.analysis.waves.profiles import Ends, LineProfile, Stretch, format_phasor, profile_of
 from netsim.analysis.waves.routes import Routes
 from netsim.analysis.waves.slotted import slotted_line
 from netsim.analysis.waves.trapped_modes import definite_state
@@ -26,7 +26,9 @@ from netsim.elements.responses import TwoPort
 from netsim.errors import ParameterError, warn
 from netsim.files import PathLike
 from netsim.formats.tables import write_csv
+from netsim.formatting import format_ohms, hertz
 from netsim.solver.voltages import Terminals, solve_state
+from netsim.summary import Summarised, Summary, Table
 
 __all__ = ["PartState", "PowerBalance", "Waves", "slotted_line", "waves"]
 
@@ -59,7 +61,7 @@ class PowerBalance:
 
 
 @dataclass(frozen=True, eq=False)
-class Waves:
+class Waves(Summarised):
     """Phasors are rms, with the driving source at phase 0."""
 
     name: str
@@ -89,6 +91,36 @@ class Waves:
             values = np.concatenate([empty if block is None else block for block, empty in blocks])
             columns |= {f"{name}_re": values.real, f"{name}_im": values.imag}
         write_csv(path, list(columns), list(columns.values()))
+
+    def _summary(self) -> Summary:
+        power = self.power
+        # What is this small beside the drive is round-off; --json has every digit.
+        floor = 1e-13 * max(power.incident, *(abs(part.power) for part in self.parts.values()))
+        least_volts = 1e-14 * max(map(abs, self.nodes.values()))
+
+        def watts(value: float) -> str:
+            return f"{value if abs(value) > floor else 0:.6g}"
+
+        at = hertz(self.at_hz)
+        yield f"{self.name} at {at}: port {self.port} sees {format_ohms(self.input_impedance, 6)}"
+        yield (
+            f"{watts(power.incident)} W incident = {watts(power.reflected)} reflected + {watts(power.dissipated)} "
+            f"dissipated + {watts(power.delivered)} to other ports (residual {abs(power.residual):.1g})\n"
+        )
+        nodes = [
+            [name, format_phasor(volts, least_volts)] for name, volts in self.nodes.items() if name != "0"
+        ]
+        yield Table(nodes, ["node", "voltage (V rms)"])
+        rows = []
+        for name, part in self.parts.items():
+            for n, (pair, current) in enumerate(zip(part.terminals, part.currents, strict=True)):
+                own = ["", "", ""] if n else [name, part.kind, watts(part.power)]
+                rows.append([*own, pair[0], format_phasor(current, least_volts / abs(self.z0))])
+        yield ""
+        yield Table(rows, ["part", "kind", "power in (W)", "from node", "current (A rms)"])
+        for line in self.lines.values():
+            yield ""
+            yield from line._summary()
 
 
 def waves(

@@ -7,15 +7,14 @@ from typing import TYPE_CHECKING
 
 import click
 
-from netsim.cli import network_options, options, reports
-from netsim.cli.terminal import MISSED, print_json, print_table
+from netsim.cli import network_options, options
+from netsim.cli.terminal import MISSED, print_json, print_summary
 from netsim.errors import did_you_mean
-from netsim.formatting import hertz
 
 if TYPE_CHECKING:
-    from netsim.analysis.quality import Causality
+    pass
 
-_PROPERTIES = (*reports.PROPERTIES, "causal")
+_PROPERTIES = "reciprocal", "lossless", "passive", "causal"
 
 
 def _required(_context: click.Context, _option: click.Parameter, given: tuple[str, ...]) -> list[str]:
@@ -60,17 +59,8 @@ def command(
     if as_json:
         print_json(dataclasses.asdict(checks))
     else:
-        print_table([*reports.check_rows(checks), _causal_row(checks.causal)])
-        figures = (f"{name} {x.percent:.2f}% ({x.grade})" for name, x in vars(checks.quality).items() if x)
-        click.echo(f"IEEE 370 quality: {', '.join(figures)}")
+        print_summary(checks)
     if missed := [name for name in require if not getattr(checks, name).ok]:
         words = ("known to be " * (getattr(checks, name).ok is None) + name for name in missed)
         click.echo(f"{file} is not {' and not '.join(words)}", err=True)
         raise click.exceptions.Exit(MISSED)
-
-
-def _causal_row(causal: Causality) -> list[str]:
-    if causal.ok is None or causal.at_hz is None:
-        return ["causal", "unknown", causal.reason]
-    detail = f"rms {causal.worst:.2g} from a causal model, most at {hertz(causal.at_hz)}"
-    return ["causal", "yes" if causal.ok else "no", f"{detail} (tolerance {causal.tol:g})"]

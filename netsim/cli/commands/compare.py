@@ -9,12 +9,11 @@ import click
 
 import netsim
 from netsim.cli import network_options, options
-from netsim.cli.terminal import MISSED, print_json, print_table
-from netsim.formatting import hertz
+from netsim.cli.terminal import MISSED, print_json, print_summary
 from netsim.plots.canvas import check_plot_path
 
 if TYPE_CHECKING:
-    from netsim.analysis.compare.comparison import Comparison
+    pass
 
 
 @click.command("compare")
@@ -55,34 +54,8 @@ def command(a: str, b: str, tol: float | None, plot: str | None, as_json: bool, 
         fields["causes"] = [dataclasses.asdict(cause) for cause in result.causes]
         print_json({**fields, "ok": ok})
     else:
-        _summarise(result)
+        print_summary(result)
         if tol is not None:
             click.echo(f"The rms is {'within' if ok else 'above'} the tolerance of {tol:g}.")
     if not ok:
         raise click.exceptions.Exit(MISSED)
-
-
-def _summarise(result: Comparison) -> None:
-    low, high, worst = (hertz(f) for f in (*result.band, result.at_hz))
-    points = f"{result.points:,} points from {low} to {high}" if result.points > 1 else f"1 point at {low}"
-    click.echo(f"{result.a.name} against {result.b.name}: {points}")
-    for note in result.notes:
-        click.echo(f"  {note}")
-    size = "Δ|S|" if result.magnitude else "|ΔS|"
-    click.echo(f"{size}: rms {result.rms:.4g}, worst {result.max:.4g} at {worst}\n")
-    rows = [
-        [
-            name,
-            f"{entry.rms:.3g}",
-            f"{entry.max:.3g}",
-            hertz(entry.at_hz),
-            *(
-                "-" if x is None else f"{x:.3g}"
-                for x in (entry.db_rms, entry.db_max, entry.deg_rms, entry.deg_max)
-            ),
-        ]
-        for name, entry in result.entries.items()
-    ]
-    print_table(rows, ["entry", "rms", "worst", "at", "dB rms", "dB worst", "deg rms", "deg worst"])
-    for cause in result.causes:
-        click.echo(f"\nLikely cause: {cause.message}.")

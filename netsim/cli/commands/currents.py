@@ -6,8 +6,7 @@ import click
 
 import netsim
 from netsim.cli import options
-from netsim.cli.terminal import print_json, print_table
-from netsim.formatting import hertz
+from netsim.cli.terminal import print_json, print_summary
 from netsim.plots.canvas import check_plot_path
 
 
@@ -31,7 +30,6 @@ def command(
     as_json: bool,
 ) -> None:
     """Show the current on the microstrip, by the full-wave solver."""
-    import numpy as np
 
     from netsim.analysis.fullwave.currents import currents
 
@@ -42,13 +40,6 @@ def command(
     if as_json:
         print_json({**vars(result), "pieces": [vars(piece) for piece in result.pieces]})
         return
-    click.echo(f"{result.name} at {hertz(result.f)}, with 1 W into port {port}")
-    rows = [["", "radiated", f"{result.radiated:.2%}, of which {result.surface_wave:.2%} as a surface wave"]]
-    for piece in result.pieces:
-        sizes = np.linalg.norm(piece.density, axis=1)
-        place = piece.corners[sizes.argmax()].mean() * 1e3
-        where = f"{sizes.max():.3g} A/m at x = {place.real:.2f} mm, y = {place.imag:.2f} mm"
-        rows.append(["", f"most current on the piece of {piece.parts[0]}", where])
-    print_table(rows)
+    print_summary(result)
     if plot:
         click.echo(f"Drew {plot}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import textwrap
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
@@ -11,11 +12,8 @@ import click
 from netsim import units
 from netsim.cli import network_options, options
 from netsim.cli.terminal import print_json
-from netsim.formatting import hertz, seconds
 
 if TYPE_CHECKING:
-    from skrf import Network
-
     from netsim.media.base import Medium
 
 
@@ -95,21 +93,8 @@ def command(
         print_json(network_options.written_facts(network, output) | found)
     else:
         network_options.report_written(network, output, as_json)
-        _summarise(network)
-
-
-def _summarise(network: Network) -> None:
-    for line in network.extensions:
-        click.echo(
-            f"  port {line.port}: {seconds(line.delay, 4)} and {line.loss_db:.3g} dB at {hertz(network.f[-1])}, "
-            f"one way; that explains the reflection to rms {line.misfit:.2g}"
-        )
-    for thru in network.thru:
-        click.echo(
-            f"  {thru.mode} thru: {seconds(thru.delay, 4)} a half, {thru.impedance:.4g} Ω at the middle\n"
-            f"    removed from itself, it leaves {thru.residual_db:.3f} dB, {thru.residual_deg:.2f}° and a "
-            f"reflection of {thru.reflection:.4f}: {'within' if thru.ok else 'outside'} IEEE 370's limits"
-        )
+        for found in (*network.extensions, *network.thru):
+            click.echo(textwrap.indent(str(found), "  "))
 
 
 def _medium(text: str) -> Medium:

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import dataclasses
-import math
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import netsim
 from netsim.cli import design_options, network_options, options
-from netsim.cli.terminal import MISSED, print_json, print_table
+from netsim.cli.terminal import MISSED, print_json, print_summary
 
 if TYPE_CHECKING:
-    from netsim.design.fitting.fit import Fit, Fitted
+    from netsim.design.fitting.fit import Fit
 
 
 @click.command("fit")
@@ -64,7 +63,7 @@ def command(
     if as_json:
         print_json({**_fields(result), "ok": ok})
     else:
-        _summarise(result)
+        print_summary(result)
         if tol is not None:
             click.echo(f"The rms is {'within' if ok else 'above'} the tolerance of {tol:g}.")
     if plot:
@@ -88,34 +87,3 @@ def _fields(result: Fit) -> dict[str, Any]:
     ]
     params = {name: dataclasses.asdict(param) for name, param in result.params.items()}
     return {**vars(result), "params": params, "pairs": pairs}
-
-
-def _summarise(result: Fit) -> None:
-    from netsim.network.interpolation import span
-
-    for pair in result.pairs:
-        points = len(pair.measured.f)
-        own = f", rms {pair.rms:.4g}" if len(result.pairs) > 1 else ""
-        where = f"{points:,} point{'s' * (points > 1)}, {span(pair.measured.f)}"
-        click.echo(f"{pair.after.name} against {pair.measured.name}: {where}{own}")
-        for note in pair.notes:
-            click.echo(f"  {note}")
-    size = "Δ|S|" if result.magnitude else "|ΔS|"
-    click.echo(f"{size}: rms {result.rms:.4g}, from {result.rms_before:.4g} at the start\n")
-    rows = [_row(name, param) for name, param in result.params.items()]
-    print_table(rows, ["parameter", "value", "std. error", "start", "bounds", ""])
-    for path in result.outputs:
-        click.echo(f"Wrote {path}")
-
-
-def _row(name: str, param: Fitted) -> list[str]:
-    from netsim.design.search.variables import format_in
-
-    error = "unknown"
-    if math.isfinite(param.stderr):
-        error = f"± {format_in(param.unit, float(f'{param.stderr:.2g}'))}"
-    notes = ["no effect"] if param.no_effect else ["on a bound"] if param.on_bound else []
-    if param.confounded_with:
-        notes.append(f"confounded with {', '.join(param.confounded_with)}")
-    value = format_in(param.unit, param.value)
-    return [name, value, error, *design_options.start_and_bounds(param), "; ".join(notes)]

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from netsim.cli import options
-from netsim.cli.terminal import MISSED, print_json, print_table
+from netsim.cli.terminal import MISSED, print_json, print_summary
 
 
 @click.command("layout")
@@ -28,7 +28,6 @@ def command(
 
     Exits with 1 if a loop does not close or copper overlaps.
     """
-    from netsim.copper.clearance import millimetres
     from netsim.plots.layout import layout
 
     if output is None and not as_json:
@@ -39,12 +38,7 @@ def command(
         lists = {"pads": [x._asdict() for x in result.pads], "vias": [x._asdict() for x in result.vias]}
         print_json({**{key: getattr(result, key) for key in keys}, **lists, "output": output})
     else:
-        size = " × ".join(map(millimetres, result.size))
-        click.echo(f"Wrote {output}: {size}, with {result.area * 1e6:.4g} mm² of copper")
-        rows = [
-            [str(pad.number), pad.label, pad.node, millimetres(pad.place.real), millimetres(pad.place.imag)]
-            for pad in result.pads
-        ]
-        print_table(rows, ["pad", "for", "node", "x", "y"])
+        print_summary(result)
+        click.echo(f"Wrote {output}")
     if not result.ok:
         raise click.exceptions.Exit(MISSED)

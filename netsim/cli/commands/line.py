@@ -2,24 +2,18 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import netsim
-from netsim import units
 from netsim.cli import media_command, options
-from netsim.cli.bus_tables import print_bus
-from netsim.cli.terminal import print_json, print_table
+from netsim.cli.terminal import print_json, print_summary
 from netsim.errors import ParameterError
-from netsim.formatting import format_quantity
 from netsim.plots.canvas import check_plot_path
 
 if TYPE_CHECKING:
-    from netsim.analysis.calculator.buses import BusResult
-    from netsim.analysis.calculator.line import LineResult
-    from netsim.analysis.calculator.pairs import PairValues
+    from netsim.analysis.calculator.results import BusResult, LineResult
 
 
 @click.command("line", add_help_option=False)
@@ -70,44 +64,26 @@ def command(
             raise click.UsageError(f"{key} is given twice.")
     values |= {key: value for key, value in given.items() if value is not None}
 
-    from netsim.analysis.calculator.buses import BusResult
     from netsim.analysis.calculator.line import line
+    from netsim.analysis.calculator.results import BusResult
 
     check_plot_path(plot)
     try:
         result = line(kind, vary=_range(vary) if vary else None, **values)
     except ParameterError as error:
         raise media_command.with_parameters(error, kind) from None
-    if isinstance(result, BusResult):
-        if plot:
+    if plot:
+        if isinstance(result, BusResult):
             raise ParameterError(
                 "a bus has no one curve to draw", "Leave out --plot, or sweep a coupled_line."
             )
-        _show_bus(result, as_json)
-        return
-    if plot:
         netsim.plot(result, plot)
-    if as_json:
-        print_json(_as_json(result))
-        return
-    print_table(_rows(result))
-    if result.curve and not plot:
-        _print_curve(result)
-
-
-def _show_bus(result: BusResult, as_json: bool) -> None:
-    if as_json:
+    if not as_json:
+        print_summary(result)
+    elif isinstance(result, BusResult):
         print_json(_fields(result) | {"modes": [vars(mode) for mode in result.modes]})
-        return
-    rows = _parameter_rows(result, list(result.solved)) + _pair_rows(result)
-    if result.error is not None:
-        rows.append(("estimated error", f"{100 * result.error:.2g}%"))
-    if result.length_m is not None:
-        rows.append(("length", f"{_format(result.length_m, units.LENGTH)} ({result.angle_deg:.6g}°)"))
-    if rows:
-        print_table(rows)
-        click.echo()
-    print_bus(result)
+    else:
+        print_json(_as_json(result))
 
 
 def _range(text: str) -> dict[str, list[str]]:
@@ -118,7 +94,7 @@ def _range(text: str) -> dict[str, list[str]]:
 
 
 def _fields(result: LineResult | BusResult) -> dict[str, Any]:
-    from netsim.analysis.calculator.line import params_of
+    from netsim.analysis.calculator.results import params_of
 
     fields = {name: value for name, value in vars(result).items() if name != "medium"}
     return {"kind": result.medium.kind, "params": params_of(result.medium), **fields}
@@ -129,93 +105,3 @@ def _as_json(result: LineResult) -> dict[str, Any]:
     if result.curve:
         fields["curve"] = {key: value for key, value in vars(result.curve).items() if key != "dimension"}
     return fields
-
-
-def _format(value: float | None, dimension: units.Dimension | None = None, per: str = "") -> str:
-    if value is None:
-        return "undefined"
-    return "infinite" if math.isinf(value) else format_quantity(value, dimension) + per
-
-
-def _impedance(real: float, imaginary: float) -> str:
-    if math.isinf(real) or abs(imaginary) <= 1e-12 * real:
-        return _format(real, per=" Ω")
-    return f"{real:.6g} {'-' if imaginary < 0 else '+'} j{abs(imaginary):.6g} Ω"
-
-
-def _parameter_rows(result: LineResult | BusResult, names: list[str]) -> list[tuple[str, str]]:
-    from netsim.analysis.calculator.line import params_of
-
-    values, declared = params_of(result.medium), map(result.medium.lookup, dict.fromkeys(names))
-    return [(name, _format(values[name].real, param.dimension)) for name, param in filter(None, declared)]
-
-
-def _pair_rows(pair: PairValues) -> list[tuple[str, str]]:
-    if pair.coupling is None:
-        return []
-    rows = [
-        (name, _format(getattr(pair, name), per=" Ω")) for name in ("z_even", "z_odd", "z_diff", "z_common")
-    ]
-    return [*rows, ("coupling", f"{pair.coupling:.6g} ({pair.coupling_db:.4g} dB)")]
-
-
-def _rows(result: LineResult) -> list[tuple[str, str]]:
-    from netsim.analysis.calculator.line import PairResult
-    from netsim.constants import C0
-
-    def speed(value: float | None) -> str:
-        return f"{value:.6g} m/s ({value / C0:.4g} c)" if value and math.isfinite(value) else _format(value)
-
-    shown = [*result.solved, *([result.curve.name] if result.curve and result.curve.name != "f" else [])]
-    rows = _parameter_rows(result, shown)
-    if isinstance(result, PairResult):
-        rows += _pair_rows(result)
-        rows += [(name, _format(getattr(result, name))) for name in ("eps_even", "eps_odd")]
-        rows += [
-            (name, _format(getattr(result, name), units.DB_PER_METRE)) for name in ("alpha_even", "alpha_odd")
-        ]
-        rows.append(("", ""))
-    if "mode" in result.params:
-        rows.append(("mode", result.params["mode"]))
-    rows += [("z0", _impedance(result.z0_re, result.z0_im)), ("eps_eff", _format(result.eps_eff))]
-    if result.error is not None:
-        rows.append(("estimated error", f"{100 * result.error:.2g}%"))
-    if result.length_m is not None:
-        loss = f"{result.length_m * result.alpha_db_per_m:.4g} dB"
-        rows.append(("length", f"{_format(result.length_m, units.LENGTH)} ({result.angle_deg:.6g}°, {loss})"))
-    rows += [
-        ("guide wavelength", _format(result.wavelength_m, units.LENGTH)),
-        ("phase velocity", speed(result.phase_velocity)),
-        ("group velocity", speed(result.group_velocity)),
-        ("attenuation", _format(result.alpha_db_per_m, units.DB_PER_METRE)),
-        ("  conductor", _format(result.conductor_db_per_m, units.DB_PER_METRE)),
-        ("  dielectric", _format(result.dielectric_db_per_m, units.DB_PER_METRE)),
-    ]
-    if result.other_db_per_m:
-        cause = "  below cutoff" if result.at_hz < (result.cutoff_hz or 0) else "  other"
-        rows.append((cause, _format(result.other_db_per_m, units.DB_PER_METRE)))
-    rows += [
-        ("R", _format(result.r_per_m, units.RESISTANCE, "/m")),
-        ("L", _format(result.l_per_m, units.INDUCTANCE, "/m")),
-        ("G", _format(result.g_per_m, units.CONDUCTANCE_PER_METRE)),
-        ("C", _format(result.c_per_m, units.CAPACITANCE, "/m")),
-        ("cutoff", "none" if result.cutoff_hz == 0 else _format(result.cutoff_hz, units.FREQUENCY)),
-    ]
-    if result.single_mode_band_hz:
-        rows.append(("single-mode band", media_command.format_band(result.single_mode_band_hz)))
-    elif result.medium.costly:
-        rows.append(("single-mode band", "slow to find; netsim modes gives it"))
-    return rows
-
-
-def _print_curve(result: LineResult) -> None:
-    assert result.curve
-    curve = result.curve
-    rows = [
-        (_format(x, curve.dimension), _impedance(real, imaginary), _format(eps_eff), _format(alpha))
-        for x, real, imaginary, eps_eff, alpha in zip(
-            curve.x, curve.z0_re, curve.z0_im, curve.eps_eff, curve.alpha_db_per_m, strict=True
-        )
-    ]
-    click.echo()
-    print_table(rows[:: max(1, len(rows) // 10)], (curve.name, "z0", "eps_eff", "dB/m"))

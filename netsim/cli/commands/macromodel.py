@@ -9,8 +9,7 @@ import click
 
 import netsim
 from netsim.cli import network_options, options
-from netsim.cli.terminal import MISSED, print_json
-from netsim.formatting import hertz
+from netsim.cli.terminal import MISSED, print_json, print_summary
 from netsim.plots.canvas import check_plot_path
 
 
@@ -45,14 +44,6 @@ def command(file: str, output: str | None, plot: str | None, as_json: bool, **ch
     if as_json:
         print_json({key: x for key, x in vars(result).items() if key not in ("netlist", "data", "model")})
     else:
-        low, high, worst = (hertz(f) for f in (*result.band, result.at_hz))
-        ports, poles = result.data.nports, result.poles
-        click.echo(
-            f"Wrote {result.output}: subcircuit {result.name}, {ports} pin{'s' * (ports != 1)}, "
-            f"{poles} pole{'s' * (poles != 1)}, {'passive' if result.passive else 'not passive'}\n"
-            f"  |ΔS| from {low} to {high}: rms {result.rms:.3g}, worst {result.max:.3g} at {worst}\n"
-            f"  The rms is {'within' if result.ok else 'above'} the tolerance of {result.tol:g}.\n"
-            "  The model holds only in that band, and its noise is not that of the original."
-        )
+        print_summary(result)
     if not result.ok:
         raise click.exceptions.Exit(MISSED)

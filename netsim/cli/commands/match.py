@@ -11,9 +11,8 @@ import click
 
 import netsim
 from netsim.cli import network_options, options
-from netsim.cli.reports import polar
 from netsim.cli.terminal import print_json, print_table
-from netsim.formatting import format_ohms, hertz
+from netsim.formatting import format_ohms, format_polar, hertz
 from netsim.plots.canvas import check_plot_path
 
 if TYPE_CHECKING:
@@ -136,7 +135,9 @@ def _summarise_both(result: TwoPortMatching) -> None:
         f"maximum {limit} gain {result.max_gain_db:.2f} dB"
     )
     ends = ("source", result.source, result.gamma_source), ("load", result.load, result.gamma_load)
-    print_table([[f"It is to see a {end} of", format_ohms(z), f"Γ {polar(gamma)}"] for end, z, gamma in ends])
+    print_table(
+        [[f"It is to see a {end} of", format_ohms(z), f"Γ {format_polar(gamma)}"] for end, z, gamma in ends]
+    )
     click.echo()
     rows = [
         [

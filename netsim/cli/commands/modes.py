@@ -8,13 +8,12 @@ import click
 
 import netsim
 from netsim.cli import media_command, options
-from netsim.cli.terminal import print_json, print_table
+from netsim.cli.terminal import print_json, print_summary
 from netsim.errors import ParameterError
-from netsim.formatting import hertz
 from netsim.plots.canvas import check_plot_path
 
 if TYPE_CHECKING:
-    from netsim.analysis.calculator.modes import ModeList
+    pass
 
 
 @click.command("modes", add_help_option=False)
@@ -55,25 +54,4 @@ def command(
         listed, band = [vars(mode) for mode in result.modes], result.single_mode_band_hz
         print_json({"kind": result.medium.kind, "at_hz": at, "modes": listed, "single_mode_band_hz": band})
     else:
-        _print(result)
-
-
-def _print(result: ModeList) -> None:
-    modes = result.modes
-    columns = {
-        "mode": [mode.name for mode in modes],
-        "cutoff": [hertz(mode.cutoff_hz) if mode.cutoff_hz else "none" for mode in modes],
-    }
-    if result.at_hz is not None:
-        columns["eps_eff"] = [
-            "not guided" if mode.eps_eff is None else f"{mode.eps_eff:.7g}" for mode in modes
-        ]
-        columns["dB/m"] = [
-            "" if mode.alpha_db_per_m is None else f"{mode.alpha_db_per_m:.5g}" for mode in modes
-        ]
-    columns["error"] = ["" if mode.error is None else f"{100 * mode.error:.2g}%" for mode in modes]
-    columns["degenerate with"] = [", ".join(mode.degenerate_with) for mode in modes]
-    columns = {title: cells for title, cells in columns.items() if any(cells)}
-    print_table(list(zip(*columns.values(), strict=True)), list(columns))
-    if result.single_mode_band_hz:
-        click.echo(f"\nSingle-mode band: {media_command.format_band(result.single_mode_band_hz)}")
+        print_summary(result)

@@ -2,22 +2,17 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import netsim
 from netsim.cli import design_options, network_options, options, reports
-from netsim.cli.terminal import print_json, print_table
+from netsim.cli.terminal import print_json, print_summary
 from netsim.files import refuse_overwriting
-from netsim.formatting import hertz
 
 if TYPE_CHECKING:
     from netsim.analysis.noise.figure import Noise
-
-_ROWS = 11
-_PARTS = 10
 
 
 @click.command("noise")
@@ -63,7 +58,9 @@ def command(
         fields = {name: value for name, value in vars(result).items() if name not in ("network", "_by_part")}
         print_json(fields | {"contributions": result.contributions})
         return
-    _summarise(result)
+    print_summary(result)
+    if len(result.f) > 1:
+        click.echo("--at chooses another frequency; --csv and --json give all.")
     if plot or csv:
         click.echo(f"Wrote {' and '.join(filter(None, (plot, csv)))}")
 
@@ -83,37 +80,3 @@ def _write_table(result: Noise, path: str) -> None:
         **{f"Te_{name}_k": share for name, share in result.contributions.items()},
     }
     write_csv(path, list(columns), list(columns.values()))
-
-
-def _summarise(result: Noise) -> None:
-    known = [k for k, figure in enumerate(result.nf_db.tolist()) if math.isfinite(figure)]
-    best = min(known, key=lambda k: (round(float(result.nf_db[k]), 9), abs(2 * k - known[0] - known[-1])))
-    shown = known
-    if len(known) > 2 * _ROWS:
-        shown = sorted({best, *(known[round(k * (len(known) - 1) / (_ROWS - 1))] for k in range(_ROWS))})
-    click.echo(f"Noise of {result.name} from port {result.input} to port {result.output}")
-    rows = [
-        [
-            hertz(result.f[k]),
-            f"{result.nf_db[k]:.3f} dB",
-            f"{result.temperature[k]:.5g} K",
-            f"{round(result.gain_db[k], 2) + 0.0:.2f} dB",
-            f"{result.nfmin_db[k]:.3f} dB",
-            reports.polar(result.gamma_opt[k]),
-            f"{result.rn[k]:.4g} Ω",
-        ]
-        for k in shown
-    ]
-    print_table(rows, ["frequency", "NF", "temperature", "gain", "NFmin", "Γopt", "Rn"])
-    if len(shown) < len(known):
-        click.echo(f"These are {len(shown)} of {len(known):,} points; --csv and --json give all.")
-    total = result.temperature[best]
-    if not total:
-        click.echo(f"\nNo part adds noise at {hertz(result.f[best])}.")
-        return
-    shares = sorted(((name, x[best]) for name, x in result.contributions.items()), key=lambda pair: -pair[1])
-    if len(shares) > _PARTS + 1:
-        shares[_PARTS:] = [(f"{len(shares) - _PARTS} others", sum(share for _, share in shares[_PARTS:]))]
-    where = ", where the noise figure is lowest (--at chooses another)" * (len(known) > 1)
-    click.echo(f"\nAt {hertz(result.f[best])}{where}:")
-    print_table([[name, f"{x:.4g} K", f"{x / total:.1%}"] for name, x in shares], ["part", "adds", "share"])

@@ -57,9 +57,10 @@ def command(netlist: str, output: str | None, plot: str | None, as_json: bool, *
 
 
 def _summarise(result: Optimum) -> None:
-    from netsim.design.search.variables import format_in
+    from netsim.design.goals.specification import worst_of
+    from netsim.design.search.variables import format_in, start_and_bounds
 
-    worst = design_options.worst_of
+    worst = worst_of
     goals = [
         [after.goal, "holds" if after.ok else "MISSED", worst(after), worst(before)]
         for after, before in zip(result.goals, result.goals_before, strict=True)
@@ -70,7 +71,7 @@ def _summarise(result: Optimum) -> None:
         [
             name,
             format_in(p.unit, p.value),
-            *design_options.start_and_bounds(p),
+            *start_and_bounds(p),
             "on a bound" if p.on_bound else "",
         ]
         for name, p in result.params.items()

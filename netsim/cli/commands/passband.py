@@ -8,7 +8,7 @@ import click
 
 import netsim
 from netsim.cli import network_options, options
-from netsim.cli.terminal import print_json
+from netsim.cli.terminal import print_json, print_summary
 from netsim.plots.canvas import check_plot_path
 
 
@@ -41,4 +41,4 @@ def command(file: str, plot: str | None, as_json: bool, **choices: Any) -> None:
     if as_json:
         print_json({name: value for name, value in vars(result).items() if name != "network"})
     else:
-        click.echo(str(result))
+        print_summary(result)

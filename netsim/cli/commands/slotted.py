@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import cmath
-import math
 from typing import Any
 
 import click
 
 import netsim
 from netsim.cli import options
-from netsim.cli.terminal import print_json, print_table
-from netsim.formatting import format_complex, format_ohms
+from netsim.cli.terminal import print_json, print_summary
 
 
 @click.command("slotted")
@@ -35,13 +32,4 @@ def command(plot: str | None, as_json: bool, **measured: Any) -> None:
     if as_json:
         print_json(vars(result))
         return
-    print_table(
-        [
-            ["load", format_ohms(result.impedance, 5)],
-            ["normalised", format_complex(result.z, 5)],
-            ["Γ", f"{abs(result.gamma):.5g} ∠ {math.degrees(cmath.phase(result.gamma)):.2f}°"],
-            ["return loss", f"{result.return_loss_db:.4g} dB"],
-            ["first minimum", f"{result.minimum:.5g} λ from the load"],
-            ["first maximum", f"{result.maximum:.5g} λ from the load"],
-        ]
-    )
+    print_summary(result)

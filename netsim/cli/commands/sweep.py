@@ -199,7 +199,7 @@ class _Summary(NamedTuple):
             print_table(
                 [["", *self._levels(row)] for row in range(min(self.network.nports, _SUMMARISED_ENTRIES))]
             )
-            print_table([["", *row] for row in reports.check_rows(self.checks)])
+            print_table([["", *row] for row in self.checks._rows()])
 
     def _levels(self, row: int) -> list[str]:
         from netsim.network.entries import entry_name

@@ -8,14 +8,12 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import netsim
-from netsim import units
 from netsim.cli import network_options, options
-from netsim.cli.terminal import print_json, print_table
-from netsim.formatting import format_quantity, hertz, seconds
+from netsim.cli.terminal import print_json, print_summary
 from netsim.plots.canvas import check_plot_path
 
 if TYPE_CHECKING:
-    from netsim.analysis.time.response import TimeResponse
+    pass
 
 
 @click.command("time", short_help="Step, impulse and pulse response, and impedance profile.")
@@ -58,38 +56,4 @@ def command(file: str, csv: str | None, plot: str | None, as_json: bool, **choic
     if as_json:
         print_json(dataclasses.asdict(result))
     else:
-        _summarise(result)
-
-
-def _summarise(result: TimeResponse) -> None:
-    from netsim.network.entries import is_reflection
-
-    low, high = (hertz(f, 4) for f in result.band_hz)
-    stimulus = {
-        "lowpass": "a step that rises in",
-        "bandpass": "a band-pass impulse of",
-        "pulse": "a pulse of",
-    }[result.mode]
-    click.echo(
-        f"{result.name}, port {result.port}: {stimulus} {seconds(result.resolution, 4)} ({low} to {high}), "
-        f"followed for {seconds(result.t[-1], 4)}"
-    )
-    for note in result.notes:
-        click.echo(f"  {note}")
-    rows = []
-    for entry, arrivals in result.arrivals.items():
-        rows += [] if arrivals else [[entry, "nothing", "", "", "", ""]]
-        for arrival in arrivals:
-            time = arrival.time if abs(arrival.time) > 1e-4 * result.resolution else 0.0
-            distance = ""
-            if result.distance is not None and is_reflection(entry):
-                distance = format_quantity(time * result.distance[-1] / result.t[-1], units.LENGTH, 4)
-            ohms = "" if arrival.impedance is None else f"{arrival.impedance:.4g} Ω".replace("inf", "∞")
-            width = seconds(arrival.width, 4) if arrival.width else "-"
-            rows.append([entry, seconds(time, 4), distance, f"{arrival.size: .4g}", width, ohms])
-    header = ["entry", "peak at", "distance", "size", "width", "impedance behind it"]
-    used = [n for n in range(len(header)) if any(row[n] for row in rows)]
-    click.echo()
-    print_table([[row[n] for n in used] for row in rows], [header[n] for n in used])
-    if result.step:
-        click.echo("\nThe step ends at " + ", ".join(f"{k} {x[-1]:z.3f}" for k, x in result.step.items()))
+        print_summary(result)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import functools
 from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
 
@@ -11,10 +10,10 @@ import click
 
 import netsim
 from netsim.cli import design_options, options
-from netsim.cli.terminal import MISSED, print_json, print_table
+from netsim.cli.terminal import MISSED, print_json, print_summary
 
 if TYPE_CHECKING:
-    from netsim.design.tolerance.monte_carlo import YieldEstimate
+    pass
 
 
 @click.command("yield")
@@ -64,37 +63,10 @@ def command(
         fields["params"] = {name: dataclasses.asdict(param) for name, param in result.params.items()}
         print_json({**fields, "ok": ok})
     else:
-        _summarise(result)
+        print_summary(result)
         if require is not None:
             click.echo(f"The yield {'reaches' if ok else 'is below'} the required {100 * require:g}%.")
     if plot:
         netsim.plot(result, plot)
     if not ok:
         raise click.exceptions.Exit(MISSED)
-
-
-def _summarise(result: YieldEstimate) -> None:
-    from netsim.design.search.variables import format_in
-    from netsim.design.tolerance.monte_carlo import percentage
-
-    percent = functools.partial(percentage, trials=result.trials)
-    low, high = map(percent, result.interval)
-    click.echo(f"Yield {percent(result.fraction)}: {result.passed:,} of {result.trials:,} trials pass")
-    click.echo(f"{low} to {high} at {100 * result.confidence:g}% confidence\n")
-    goals = [
-        [verdict.goal, percent(fraction), design_options.worst_of(verdict) + ", missed" * (not verdict.ok)]
-        for verdict, fraction in zip(result.goals, result.goal_fractions, strict=True)
-    ]
-    print_table(goals, ["goal", "passes", "worst at nominal"])
-    click.echo()
-    params = [
-        [
-            name,
-            format_in(p.unit, p.nominal),
-            f"{'±' if p.distribution == 'uniform' else 'σ'} {format_in(p.unit, p.spread, 3)}",
-            "-" if p.share is None else f"{p.share:.0%}",
-            "-" if p.correlation is None else f"{p.correlation:+.2f}",
-        ]
-        for name, p in result.params.items()
-    ]
-    print_table(params, ["parameter", "nominal", "spread", "share", "correlation"])

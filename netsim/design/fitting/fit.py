@@ -24,11 +24,21 @@ from netsim.design.search.descent import Point, SearchSpace, descend, point_at, 
 from netsim.design.search.ranges import with_ranges
 from netsim.design.search.rewriting import Outputs, planned_outputs, write_netlists
 from netsim.design.search.trials import quietly, start_count, whole_number, with_own
-from netsim.design.search.variables import Variable, Varied, Vary, variables_of, warn_of_bounds
+from netsim.design.search.variables import (
+    Variable,
+    Varied,
+    Vary,
+    format_in,
+    start_and_bounds,
+    variables_of,
+    warn_of_bounds,
+)
 from netsim.errors import ParameterError, warn
 from netsim.network.entries import entry_names
+from netsim.network.interpolation import span
 from netsim.network.mixed_mode import GivenPairs
 from netsim.solver.sweep import sweep
+from netsim.summary import Summarised, Summary, Table
 
 if TYPE_CHECKING:
     from skrf import Network
@@ -52,6 +62,16 @@ class Fitted(Varied):
     confounded_with: tuple[str, ...]
     """The parameters that the data can hardly tell from this one."""
 
+    def _row(self, name: str) -> list[str]:
+        error = "unknown"
+        if math.isfinite(self.stderr):
+            error = f"± {format_in(self.unit, float(f'{self.stderr:.2g}'))}"
+        notes = ["no effect"] if self.no_effect else ["on a bound"] if self.on_bound else []
+        if self.confounded_with:
+            notes.append(f"confounded with {', '.join(self.confounded_with)}")
+        value = format_in(self.unit, self.value)
+        return [name, value, error, *start_and_bounds(self), "; ".join(notes)]
+
 
 @dataclass(frozen=True, eq=False)
 class FittedPair:
@@ -70,7 +90,7 @@ class FittedPair:
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class Fit(Summarised):
     """What `netsim.fit` finds."""
 
     rms: float
@@ -80,6 +100,21 @@ class Fit:
     pairs: tuple[FittedPair, ...]
     magnitude: bool
     outputs: tuple[Path, ...]
+
+    def _summary(self) -> Summary:
+        for pair in self.pairs:
+            points = len(pair.measured.f)
+            own = f", rms {pair.rms:.4g}" if len(self.pairs) > 1 else ""
+            where = f"{points:,} point{'s' * (points > 1)}, {span(pair.measured.f)}"
+            yield f"{pair.after.name} against {pair.measured.name}: {where}{own}"
+            for note in pair.notes:
+                yield f"  {note}"
+        size = "Δ|S|" if self.magnitude else "|ΔS|"
+        yield f"{size}: rms {self.rms:.4g}, from {self.rms_before:.4g} at the start\n"
+        rows = [param._row(name) for name, param in self.params.items()]
+        yield Table(rows, ["parameter", "value", "std. error", "start", "bounds", ""])
+        for path in self.outputs:
+            yield f"Wrote {path}"
 
 
 def fit(

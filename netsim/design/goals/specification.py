@@ -15,6 +15,7 @@ from netsim.analysis.quantities import sweep_for
 from netsim.circuit import Circuit
 from netsim.constants import FloatArray, IntArray
 from netsim.design.goals.reading import Goal
+from netsim.design.search.variables import format_in
 from netsim.frequencies import merge
 from netsim.network.mixed_mode import in_modes
 
@@ -211,3 +212,7 @@ def trace_of(probe: Probe, goals: tuple[int, ...], **readings: FloatArray) -> Tr
     aspect = probe.goal.aspect
     curves = {key: in_own_unit(aspect.measure, reading) for key, reading in readings.items()}
     return Trace(aspect.title, MEASURES[aspect.measure].dimension.symbol, goals, probe.f, curves)
+
+
+def worst_of(verdict: GoalResult) -> str:
+    return f"{format_in(verdict.unit, verdict.worst, 4)} at {format_in('Hz', verdict.at_hz, 5)}"

@@ -177,3 +177,8 @@ def _within_limits(name: str, low: float, high: float, holders: Sequence[Netlist
                 "Check signs and units.",
             )
     return low, high
+
+
+def start_and_bounds(param: Varied) -> list[str]:
+    start, low, high = (format_in(param.unit, value, 4) for value in (param.start, param.low, param.high))
+    return [start, f"{low} to {high}"]

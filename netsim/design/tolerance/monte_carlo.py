@@ -26,11 +26,14 @@ from netsim.design.goals.specification import (
     drawing,
     judging,
     trace_of,
+    worst_of,
 )
 from netsim.design.search.trials import IMPOSSIBLE, quietly, whole_number
+from netsim.design.search.variables import format_in
 from netsim.design.tolerance import workers as pools
 from netsim.design.tolerance.tolerances import Distribution, Tolerance, tolerances_of
 from netsim.errors import LimitError, ParameterError, warn
+from netsim.summary import Summarised, Summary, Table
 
 _MOST_TRIALS = 10_000_000
 _MOST_VALUES = 100_000_000
@@ -57,7 +60,7 @@ class Influence:
 
 
 @dataclass(frozen=True, eq=False)
-class YieldEstimate:
+class YieldEstimate(Summarised):
     """The outcome of the trials of `netsim.estimate_yield`."""
 
     fraction: float
@@ -79,6 +82,29 @@ class YieldEstimate:
     """For each trial, the values that were drawn and whether all goals held."""
     traces: tuple[Trace, ...] = field(repr=False)
     """With the curves "nominal", "lowest", "highest", "p5" and "p95"."""
+
+    def _summary(self) -> Summary:
+        percent = functools.partial(percentage, trials=self.trials)
+        low, high = map(percent, self.interval)
+        yield f"Yield {percent(self.fraction)}: {self.passed:,} of {self.trials:,} trials pass"
+        yield f"{low} to {high} at {100 * self.confidence:g}% confidence\n"
+        goals = [
+            [verdict.goal, percent(fraction), worst_of(verdict) + ", missed" * (not verdict.ok)]
+            for verdict, fraction in zip(self.goals, self.goal_fractions, strict=True)
+        ]
+        yield Table(goals, ["goal", "passes", "worst at nominal"])
+        yield ""
+        params = [
+            [
+                name,
+                format_in(p.unit, p.nominal),
+                f"{'±' if p.distribution == 'uniform' else 'σ'} {format_in(p.unit, p.spread, 3)}",
+                "-" if p.share is None else f"{p.share:.0%}",
+                "-" if p.correlation is None else f"{p.correlation:+.2f}",
+            ]
+            for name, p in self.params.items()
+        ]
+        yield Table(params, ["parameter", "nominal", "spread", "share", "correlation"])
 
 
 class _Batch(NamedTuple):
