@@ -36,7 +36,7 @@ class Column(NamedTuple):
     """Read only if needed, as a column of no use may hold text. An empty cell is nan."""
 
 
-class Table(NamedTuple):
+class DataColumns(NamedTuple):
     document: Document
     line: int
     """Of the names."""
@@ -77,7 +77,7 @@ def from_pair(first: np.ndarray, second: np.ndarray, form: str) -> ComplexArray:
     return np.asarray((first if form == "ma" else 10 ** (first / 20)) * np.exp(1j * np.radians(second)))
 
 
-def network_of(table: Table) -> Network:
+def network_of(table: DataColumns) -> Network:
     document, found = table.document, _sorted(table)
     parameter = next(name for name in "szy" if name in found)
     entries = _of_one_kind(table, found[parameter])
@@ -109,7 +109,7 @@ def network_of(table: Table) -> Network:
     return network
 
 
-def frequencies_of(table: Table) -> FloatArray:
+def frequencies_of(table: DataColumns) -> FloatArray:
     table.refuse(~(table.f >= 0), "the frequency is missing or negative")
     if table.hertz is None and table.f.max() < _SURELY_HERTZ:
         raise table.document.error(
@@ -119,7 +119,7 @@ def frequencies_of(table: Table) -> FloatArray:
     return whole_hertz(table.f, table.hertz or 1.0)
 
 
-def _sorted(table: Table) -> _Found:
+def _sorted(table: DataColumns) -> _Found:
     found: _Found = {}
     unknown, last = [], Meaning()
     names_entries = any(column.meaning.parameter in ("s", "y", "z") for column in table.columns)
@@ -153,7 +153,7 @@ def _sorted(table: Table) -> _Found:
     return found
 
 
-def _of_one_kind(table: Table, entries: dict[Labels, _Parts]) -> dict[Labels, _Parts]:
+def _of_one_kind(table: DataColumns, entries: dict[Labels, _Parts]) -> dict[Labels, _Parts]:
     modes = {ends: parts for ends, parts in entries.items() if ends[0][0]}
     plain = {ends: parts for ends, parts in entries.items() if not ends[0][0]}
     if modes and plain:
@@ -162,7 +162,7 @@ def _of_one_kind(table: Table, entries: dict[Labels, _Parts]) -> dict[Labels, _P
     return modes if len(modes) > len(plain) else plain
 
 
-def _labels(table: Table, entries: dict[Labels, _Parts]) -> Labels:
+def _labels(table: DataColumns, entries: dict[Labels, _Parts]) -> Labels:
     named = {end for ends in entries for end in ends}
     for ends, parts in entries.items():
         for mode, number in ends:
@@ -180,7 +180,7 @@ def _labels(table: Table, entries: dict[Labels, _Parts]) -> Labels:
     return tuple(labels)
 
 
-def _entry(table: Table, parts: _Parts) -> np.ndarray:
+def _entry(table: DataColumns, parts: _Parts) -> np.ndarray:
     """Complex, or real if the file gives only the magnitude."""
     size, angle = (next((part for part in kinds if part in parts), "") for kinds in (_SIZES, _ANGLES))
     column = parts[size] if size else next(iter(parts.values()))
@@ -212,7 +212,7 @@ def _entry(table: Table, parts: _Parts) -> np.ndarray:
     return values
 
 
-def _magnitudes(table: Table, column: Column, part: str) -> FloatArray:
+def _magnitudes(table: DataColumns, column: Column, part: str) -> FloatArray:
     values: FloatArray = column.values().real
     if part == "vswr":
         table.refuse(values < 1, f"'{column.name}' is below 1, which no VSWR is")
@@ -228,7 +228,7 @@ def _magnitudes(table: Table, column: Column, part: str) -> FloatArray:
     return np.asarray(10 ** ((-values if is_loss else values) / 20))
 
 
-def _radians(table: Table, column: Column, part: str) -> FloatArray:
+def _radians(table: DataColumns, column: Column, part: str) -> FloatArray:
     values: FloatArray = column.values().real
     if (
         part == "phase"
@@ -242,7 +242,7 @@ def _radians(table: Table, column: Column, part: str) -> FloatArray:
     return values if part == "rad" else np.radians(values)
 
 
-def _reference(table: Table, given: dict[Labels, _Parts], labels: Labels) -> Reference:
+def _reference(table: DataColumns, given: dict[Labels, _Parts], labels: Labels) -> Reference:
     if len(table.ohms) not in (1, len(labels)):
         raise table.document.error(
             f"there are {len(table.ohms)} references for {len(labels)} ports", "", table.line
@@ -267,7 +267,9 @@ def _reference(table: Table, given: dict[Labels, _Parts], labels: Labels) -> Ref
     return Reference(z0, s_def)
 
 
-def _scattering(table: Table, parameter: str, matrices: ComplexArray, reference: Reference) -> ComplexArray:
+def _scattering(
+    table: DataColumns, parameter: str, matrices: ComplexArray, reference: Reference
+) -> ComplexArray:
     p, q, r = (x[:, :, None] for x in Reference(reference.z0).waves())
     identity = np.eye(matrices.shape[1])
     v, i = (matrices, identity) if parameter == "z" else (identity, matrices)

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from netsim.constants import FloatArray
-from netsim.formats.columns.assembly import Column, DataBlock, Table, from_pair, network_of
+from netsim.formats.columns.assembly import Column, DataBlock, DataColumns, from_pair, network_of
 from netsim.formats.columns.names import Meaning, is_frequency, meaning_of
 from netsim.formats.touchstone.document import Document, numbers_in, statement
 from netsim.limits import MAX_POINTS
@@ -157,7 +157,9 @@ def _network(document: Document, package: _Package, f: FloatArray, points: np.nd
             meaning = meaning._replace(part="complex" if is_pair else array.form.lower())
         columns.append(Column(array.name, meaning, partial(_values, document, array, own, is_pair)))
     lines = np.array([package.data[0][point][0] for point in points])
-    network = network_of(Table(document, package.arrays[0].line, f, 1.0, lines, columns, [package.ohms]))
+    network = network_of(
+        DataColumns(document, package.arrays[0].line, f, 1.0, lines, columns, [package.ohms])
+    )
     network.comments = "\n".join(package.comments)
     return network
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from netsim.formats.columns.assembly import Column, DataBlock, Table, network_of
+from netsim.formats.columns.assembly import Column, DataBlock, DataColumns, network_of
 from netsim.formats.columns.cells import cells_of, decimal_mark, delimiter_of, is_number, names_in, numbers_of
 from netsim.formats.columns.names import hertz_in, is_frequency, meaning_of
 from netsim.formats.touchstone.document import Document
@@ -225,7 +225,7 @@ def _network(document: Document, sheet: _Sheet, chosen: list[int], swept: list[i
     stated = next(filter(None, map(_STATED_OHMS.search, sheet.titles)), None)
     skipped = {sheet.names[k] for k in swept} | {named[k][0] for k in axes}
     data = [column for column in columns if column.name not in skipped]
-    table = Table(
+    table = DataColumns(
         document, sheet.line, f, hertz, np.array(lines), data, [float(stated[1]) if stated else USUAL_OHMS]
     )
     for axis in axes[1:]:

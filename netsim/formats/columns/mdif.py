@@ -11,7 +11,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from netsim.constants import FloatArray, IntArray
-from netsim.formats.columns.assembly import Column, DataBlock, Table, frequencies_of, from_pair, network_of
+from netsim.formats.columns.assembly import (
+    Column,
+    DataBlock,
+    DataColumns,
+    frequencies_of,
+    from_pair,
+    network_of,
+)
 from netsim.formats.columns.names import hertz_in, is_frequency, meaning_of
 from netsim.formats.touchstone.document import Document, numbers_in, statement, words
 from netsim.formats.touchstone.options import HERTZ, Options, chosen_options, parse_options
@@ -148,7 +155,9 @@ def _network(document: Document, listing: _Listing, noise: _Listing | None, comm
             meaning, values = meaning._replace(part="complex"), from_pair(values, numbers[:, start + 1], form)
         columns.append(Column(name, meaning, partial(np.asarray, values)))
     hertz = hertz_in(names[0]) or (HERTZ[options.unit] if options.line else 1.0)
-    network = network_of(Table(document, listing.line, numbers[:, 0], hertz, lines, columns, options.ohms))
+    network = network_of(
+        DataColumns(document, listing.line, numbers[:, 0], hertz, lines, columns, options.ohms)
+    )
     network.comments = comments
     if noise and network.nports == 2:
         _add_noise(document, network, noise, options)
@@ -167,7 +176,9 @@ def _add_noise(document: Document, network: Network, listing: _Listing, usual: O
         document.warn("skipped noise data whose columns are not F NFMIN N11X N11Y RN", listing.line)
         return
     rows, lines = _numbers(document, listing, NOISE_COLUMNS)
-    rows[:, 0] = frequencies_of(Table(document, listing.line, rows[:, 0], HERTZ[options.unit], lines, ()))
+    rows[:, 0] = frequencies_of(
+        DataColumns(document, listing.line, rows[:, 0], HERTZ[options.unit], lines, ())
+    )
     best = from_pair(rows[:, 2], rows[:, 3], options.form)
     rows[:, 2], rows[:, 3] = abs(best), np.angle(best, deg=True)
     ohms = options.ohms[0].real
