@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import importlib
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike
 from netsim.constants import FloatArray
 from netsim.elements.base import Element
 from netsim.elements.building import build_element, sample_of
+from netsim.elements.function import FunctionPart, PythonFunction
 from netsim.elements.graph import parts_in, place
 from netsim.elements.part import (
     GROUND,
@@ -25,6 +27,7 @@ from netsim.elements.part import (
 from netsim.elements.repeated import repeated, with_inner_parts
 from netsim.elements.slips import warn_of_loose_nodes
 from netsim.errors import LimitError, Location, NetsimError, ParameterError, did_you_mean
+from netsim.files import PathLike
 from netsim.frequencies import as_frequencies
 from netsim.limits import MAX_ELEMENTS
 
@@ -55,7 +58,10 @@ class Changes(NamedTuple):
 
 
 class Origin(Protocol):
-    """What a circuit was read from, which knows its parameters."""
+    """The statements that a circuit was made from, which know its parameters."""
+
+    in_code: bool
+    """Whether any came from a call, so that no file has them all."""
 
     @property
     def location(self) -> Location: ...
@@ -65,6 +71,8 @@ class Origin(Protocol):
 
     @property
     def has_params(self) -> bool: ...
+
+    def defines(self, name: str) -> bool: ...
 
     def changed(self, params: Mapping[str, Any]) -> tuple[Origin, Changes]: ...
 
@@ -103,6 +111,9 @@ class Circuit:
         self._graph: Any = None
         self._temperatures: dict[str, float] = {}
         self._origin: Origin | None = None
+        # The kind and the values of each part that `add` built without the origin, to nest or save it.
+        self._plain: dict[str, tuple[str, dict[str, Any]]] = {}
+        self._holds_functions = False
         # Set where a source is opened with `fullwave`. See `as_solved`.
         self._full_wave: Callable[[Circuit, FloatArray], Circuit] | None = None
         # The solver's plan and results, shared with the circuits that `with_params` derives.
@@ -127,19 +138,30 @@ class Circuit:
             raise ParameterError(f"a circuit's graph must be a MultiGraph, not a {type(graph).__name__}")
         self._graph, self._parts = graph, {}
 
-    def add(self, kind: str | Network, name: str, /, *nodes: str | int, **values: Any) -> Part:
+    def add(
+        self,
+        kind: str | Network | Circuit | Callable[..., Any],
+        name: str,
+        /,
+        *nodes: str | int,
+        **values: Any,
+    ) -> Part:
         """Adds what the netlist line `KIND NAME NODE... key=value...` would.
 
         Args:
-            kind: The kind of element, such as "port" or "line"; or a `Network`, as a `touchstone` part.
+            kind: The kind of element, such as "port" or "line". Or a `Network`, as a `touchstone` part. Or
+                another `Circuit`, as a subcircuit whose pins are its ports and whose keys are its parameters.
+                Or a function of the frequencies in Hz that gives an S matrix, with a port for each node.
             name: A name that no other part has, in any case.
             nodes: The nodes that it joins. "0" and "gnd" are ground.
-            values: Its keys. Each is a number in SI units (degrees for an angle), text such as "10pF", or a
-                function of the frequency in Hz. `medium` is a kind's name or comes from `netsim.medium`.
-                Any part takes `temp`, in kelvin, and a two-sided one `repeat`.
+            values: Its keys. Each is a number in SI units (degrees for an angle), text such as "10pF", a
+                parameter's name, an expression such as "{w/2}", or a function of the frequency in Hz. `medium`
+                is a name or comes from `netsim.medium`. Any part takes `temp`, in kelvin, and a two-sided one
+                `repeat`. A function takes `ports`, `reference` in ohms and `matrix` ("s", "y" or "z"), and is
+                called with any other keys.
 
         Returns:
-            The new part.
+            The new part. A nested circuit's stands for all that it added, with a port for each node but ground.
 
         Example:
             >>> circuit = netsim.Circuit()
@@ -148,13 +170,20 @@ class Circuit:
             >>> print(netsim.sweep(circuit, "1GHz").s.real.round(6))
             [[[0.2]]]
         """
-        part_name, key = str(name), str(name).casefold()
-        if not isinstance(kind, str):
-            if not (hasattr(kind, "s") and hasattr(kind, "frequency")):
-                hint = 'Write add("resistor", "R1", "a", "b", r=50).'
-                raise ParameterError(f"the kind must be a name or a Network, not {type(kind).__name__}", hint)
-            kind, values = "touchstone", {**values, "network": kind}
-        joined = tuple(node_name(str(node)) for node in nodes)
+        part_name, joined = str(name), tuple(node_name(str(node)) for node in nodes)
+        if not isinstance(kind, str | Circuit):
+            kind, values = _as_a_kind(kind, len(nodes), values)
+        is_plain = not isinstance(kind, Circuit) and not (self._origin and self._origin.defines(kind))
+        for key, value in values.items():
+            if isinstance(value, str):
+                is_plain = is_plain and not self._is_expression(value)
+            elif callable(value):
+                values[key], self._holds_functions = PythonFunction(value), True
+            elif key == "network" and hasattr(value, "copy"):
+                values[key] = value.copy()
+        if isinstance(kind, Circuit) or not is_plain:
+            part: Part = _in_code().add(self, kind, part_name, joined, values)
+            return part
         try:
             element, common = build_element(kind, values, probe_frequency(self.f))
             check_node_count(element, len(nodes))
@@ -162,20 +191,104 @@ class Circuit:
                 element = repeated(element, joined, common["repeat"])
         except NetsimError as error:
             raise type(error)(f"{part_name}: {error.message}", error.hint, error.location) from None
-        graph = self._graph
-        if key in self._parts or (graph is not None and ("part", key) in graph):
-            raise ParameterError(f"duplicate name '{part_name}'", "Give each part a name of its own.")
-        if len(graph or self._parts) >= MAX_ELEMENTS and len(self.parts) >= MAX_ELEMENTS:
-            raise LimitError(f"the circuit is past the limit of {MAX_ELEMENTS:,} elements")
+        self._check_room(part_name, 1)
         part = Part(part_name, element, joined)
-        if graph is None:
+        self._put(part)
+        self._plain[part_name.casefold()] = kind, values
+        if "temp" in common:
+            self._temperatures[part_name.casefold()] = common["temp"]
+        return part
+
+    def _is_expression(self, text: str) -> bool:
+        return "{" in text or (self._origin is not None and self._origin.defines(text.strip(" -")))
+
+    def _check_room(self, name: str, count: int) -> None:
+        """For `count` more parts, one of them with this name."""
+        graph, key = self._graph, name.casefold()
+        if key in self._parts or (graph is not None and ("part", key) in graph):
+            raise ParameterError(f"duplicate name '{name}'", "Give each part a name of its own.")
+        if len(graph or self._parts) + count > MAX_ELEMENTS and len(self.parts) + count > MAX_ELEMENTS:
+            raise LimitError(f"the circuit is past the limit of {MAX_ELEMENTS:,} elements")
+
+    def _put(self, part: Part) -> None:
+        key = part.name.casefold()
+        if self._graph is None:
             self._parts[key] = part
         else:
-            place(graph, part)
+            place(self._graph, part)
         self._temperatures.pop(key, None)
-        if "temp" in common:
-            self._temperatures[key] = common["temp"]
-        return part
+        self._plain.pop(key, None)
+
+    def param(self, /, **values: Any) -> None:
+        """Defines parameters, as `.param` does. Parts that are added later can use them.
+
+        Args:
+            values: By name: a number in SI units (degrees for an angle), text such as "12mm", or an
+                expression such as "{c0/f0/4}".
+
+        Example:
+            >>> circuit = netsim.Circuit()
+            >>> circuit.param(z_out=200, z_line="{sqrt(50*z_out)}")
+            >>> circuit.params
+            {'z_out': 200.0, 'z_line': 100.0}
+        """
+        _in_code().add_params(self, values)
+
+    def medium(self, name: str, base: str, /, **values: Any) -> None:
+        """Defines a medium, as `.medium` does. Unlike `netsim.medium`, it may use parameters or leave keys open.
+
+        Args:
+            name: What parts give as their `medium`.
+            base: The name of a kind, or of another medium of this circuit.
+            values: Its keys, as in `add`.
+
+        Example:
+            >>> circuit = netsim.Circuit()
+            >>> circuit.param(er=3.55)
+            >>> circuit.medium("board", "microstrip", er="er", h="0.508mm")
+            >>> line = circuit.add("line", "T1", "a", "b", medium="board", w="1.1mm", l="12mm")
+        """
+        _in_code().add_medium(self, str(name), base, values)
+
+    def goal(self, text: str) -> None:
+        """Adds a goal, for `netsim.optimize`, `netsim.estimate_yield` and the plots.
+
+        Args:
+            text: What follows `.goal` in a netlist. It is checked when it is used.
+
+        Example:
+            >>> netsim.Circuit().goal("S11 below -20dB from 2.4GHz to 2.5GHz")
+        """
+        _in_code().add_directive(self, ".goal", text)
+
+    def tolerance(self, text: str) -> None:
+        """Adds a tolerance of parameters, for `netsim.estimate_yield`.
+
+        Args:
+            text: What follows `.tolerance` in a netlist. It is checked when it is used.
+
+        Example:
+            >>> circuit = netsim.Circuit()
+            >>> circuit.param(c1="1pF", c2="2pF")
+            >>> circuit.tolerance("c1 c2 uniform 5%")
+        """
+        _in_code().add_directive(self, ".tolerance", text)
+
+    def save(self, path: PathLike) -> None:
+        """Writes the circuit as a netlist, with the values that its parameters have now.
+
+        A `Network` in it is written beside the netlist, as Touchstone. A Python function has no form in a
+        netlist: that is an error, and nothing is written.
+
+        Args:
+            path: The file, whose name ends in .net. It cannot be one that the circuit was read from.
+
+        Example:
+            >>> netsim.load("netlists/quarter_wave.net", {"z_out": 200}).save("to_200.net")
+            >>> netsim.load("to_200.net").params["z_out"]
+            200.0
+        """
+        _in_code().save(self, path)
 
     def _by_name(self) -> dict[str, Part]:
         return self._parts if self._graph is None else parts_in(self._graph)
@@ -210,15 +323,16 @@ class Circuit:
         """
         if self._origin is None and params:
             raise ParameterError(
-                f"there is no parameter '{next(iter(params))}'", "Only a netlist has .params."
+                f"there is no parameter '{next(iter(params))}'", "Circuit.param defines one."
             )
         new = copy.copy(self)
         new._memo, new.pairs = self._memo, list(self.pairs)
         new._graph, new._parts, new._temperatures = None, dict(self._by_name()), dict(self._temperatures)
+        new._plain = dict(self._plain)
         if self._origin is not None:
             new._origin, changes = self._origin.changed(params)
             for name, element in changes.elements.items():
-                if part := new._parts.get(name):
+                if (part := new._parts.get(name)) and name not in new._plain:
                     new._parts[name] = Part(part.name, element, part.nodes, part.location)
             new._temperatures.update(changes.temperatures)
             if changes.f is not None:
@@ -242,6 +356,22 @@ class Circuit:
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_memo": {}}
+
+
+def _in_code() -> Any:
+    """The netlist's machinery builds circuits, so it is looked up here and not imported."""
+    return importlib.import_module("netsim.netlist.code.calls")
+
+
+def _as_a_kind(given: Any, nodes: int, values: dict[str, Any]) -> tuple[str, dict[str, Any]]:
+    if hasattr(given, "s") and hasattr(given, "frequency"):
+        return "touchstone", {**values, "network": given}
+    if callable(given):
+        return FunctionPart.kind, {"ports": nodes, **values, "function": given}
+    raise ParameterError(
+        f"the kind must be a name or a Network, a Circuit or a function, not {type(given).__name__}",
+        'Write add("resistor", "R1", "a", "b", r=50).',
+    )
 
 
 def temperature_of(circuit: Circuit, part: Part) -> float:

@@ -11,9 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from netsim import progress, units
+from netsim.analysis.inputs import as_circuit
 from netsim.analysis.sweeping import sweep
 from netsim.circuit import Circuit
 from netsim.errors import LimitError, ParameterError
+from netsim.files import PathLike
 from netsim.formatting import format_quantity
 from netsim.limits import MAX_RESULT_ENTRIES, MAX_STEPS
 from netsim.netlist.native.parameters import netlist_of
@@ -23,7 +25,7 @@ if TYPE_CHECKING:
 
 
 def sweep_steps(
-    circuit: Circuit,
+    circuit: Circuit | PathLike,
     steps: Mapping[str, str | Iterable[Any]],
     f: ArrayLike | None = None,
     *,
@@ -32,7 +34,7 @@ def sweep_steps(
     r"""Sweeps a circuit once for each combination of some `.param`s' values.
 
     Args:
-        circuit: From `netsim.load` or `netsim.loads`.
+        circuit: The path of a netlist, or a `Circuit` with parameters.
         steps: The values of each parameter, by name: a list in SI units (degrees for an angle), or text such
             as "1mm,1.5mm,2mm" or "START:STOP:COUNT".
         f: The frequencies, in Hz or as text. By default the circuit's own.
@@ -48,7 +50,8 @@ def sweep_steps(
         r=75 0.2
         r=150 0.5
     """
-    return {label: network for label, _, network in stepped_sweeps(circuit, steps, f, fullwave=fullwave)}
+    opened = as_circuit(circuit, needs_sweep=f is None)
+    return {label: network for label, _, network in stepped_sweeps(opened, steps, f, fullwave=fullwave)}
 
 
 def stepped_sweeps(

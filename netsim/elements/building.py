@@ -17,6 +17,7 @@ from netsim.declarations import Param
 # The everyday kinds are registered at once; the other modules are imported when a kind is missed.
 from netsim.elements import lumped, port  # noqa: F401
 from netsim.elements.base import ELEMENTS, Element, FrequencyBlock
+from netsim.elements.function import FunctionPart
 from netsim.elements.lines import uniform  # noqa: F401
 from netsim.elements.responses import ManyPort, Response
 from netsim.errors import ParameterError, did_you_mean, key_hint
@@ -46,6 +47,8 @@ COMMON_KEYS = {"temp": TEMP, "repeat": REPEAT}
 
 def element_kind(kind: str, also: Mapping[str, object] | None = None) -> type[Element]:
     model = ELEMENTS.get(kind.lower())
+    if model is None and kind == FunctionPart.kind:
+        return FunctionPart
     if model is None:
         known = [*ELEMENTS.all(), *(also or ())]
         longer = [name for name in known if len(kind) > 2 and name.startswith(kind.lower())]

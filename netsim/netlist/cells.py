@@ -11,11 +11,12 @@ import numpy as np
 from netsim import progress
 from netsim.circuit import Circuit
 from netsim.constants import ComplexArray, FloatArray
-from netsim.elements.base import Element
+from netsim.elements.base import Element, FrequencyBlock
 from netsim.elements.building import sample_of
 from netsim.elements.part import Part
 from netsim.elements.port import Port
 from netsim.elements.repeated import REFERENCE, Assembly, Repeated, part_count, written_out
+from netsim.elements.responses import ManyPort
 from netsim.errors import LimitError, collect_warnings
 from netsim.solver.sweep import sweep
 
@@ -48,6 +49,9 @@ class Cell(Assembly):
     def s(self, f: FloatArray) -> ComplexArray:
         with collect_warnings(), progress.listening(None):
             return np.asarray(sweep(self._circuit, f).s)
+
+    def response(self, grid: FrequencyBlock) -> ManyPort:
+        return ManyPort.from_s(self.s(grid.f), REFERENCE)
 
     def validity_warnings(self, f: FloatArray) -> list[str]:
         found = [warning for part in self.parts for warning in part.element.validity_warnings(f)]

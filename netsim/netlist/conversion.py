@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from netsim import units
@@ -64,7 +64,7 @@ def convert_netlist(source: PathLike, output: PathLike | None = None, *, dialect
         native = _with_files_renamed(text, statements, folder)
     else:
         statements = [in_full(line) for line in translated(text, file, dialect, keeps_text=True)]
-        native = "".join(f"{line}\n" for line in _lines(_wanted(statements, file), folder))
+        native = "".join(f"{line}\n" for line in lines_of(_wanted(statements, file), folder))
     if output is not None:
         data = (path_in(token) for statement in statements for token in _files(statement))
         refuse_overwriting(
@@ -104,13 +104,13 @@ def _wanted(statements: list[Statement], file: str) -> Iterator[Statement]:
         yield from body
 
 
-def _lines(statements: Iterator[Statement], folder: Path) -> Iterator[str]:
+def lines_of(statements: Iterable[Statement], folder: Path) -> Iterator[str]:
     depth = 0
     for statement in statements:
         keyword, words = statement.keyword.text, [word.text for word in statement.words]
         depth -= keyword == ".ends"
         line = indent = "  " * depth
-        depth += keyword == ".subckt"
+        depth += keyword.lower() in (".subckt", ".section")
         if keyword == COMMENT:
             yield f"{indent}# {' '.join(words[0].split())}".rstrip()
             continue
@@ -143,7 +143,14 @@ def _with_unit(kind: str, key: Token, value: Token) -> str:
 def _files(statement: Statement) -> list[Token]:
     if statement.keyword.text.lower() == ".include":
         return statement.words
-    return [value for key, value in statement.values if key.text.lower() == "file" and value.text[0] != "{"]
+    return [value for key, value in statement.values if names_a_file(key, value)]
+
+
+def names_a_file(key: Token, value: Token) -> bool:
+    """A parameter may hold the name of a file, and `file=` that of a parameter."""
+    is_name = key.text.lower() == "file" or unquoted(value.text) != value.text
+    is_quoted_file = key.text.lower() == "file" and value.text[0] == '"'
+    return is_quoted_file or (is_name and os.path.isfile(path_in(value)))  # noqa: PTH113
 
 
 def _renamed(token: Token, folder: Path) -> str:

@@ -86,7 +86,7 @@ def read_circuit(
             found = list(mistakes)
             flattener = Flattener(netlist, found)
             try:
-                _fill(circuit, netlist, flattener)
+                fill(circuit, netlist, flattener)
             except LimitError as error:
                 raise _in_order([*found, error], file) from None
             # A line that could not be read may well be the port or the sweep.
@@ -108,10 +108,11 @@ def read_circuit(
         return with_letters_decided(attempt)
 
 
-def _fill(circuit: Circuit, netlist: Netlist, flattener: Flattener) -> None:
+def fill(circuit: Circuit, netlist: Netlist, flattener: Flattener) -> None:
     deck = netlist.deck
     try:
-        circuit.f = netlist.frequencies(netlist.evaluator)
+        if deck.sweeps:
+            circuit.f = netlist.frequencies(netlist.evaluator)
     except NetsimError as error:
         flattener.note(error, deck.sweeps[0].keyword)
     netlist.evaluator.probe = probe_frequency(circuit.f)

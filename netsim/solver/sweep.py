@@ -124,7 +124,7 @@ def parts_and_ports(circuit: Circuit) -> tuple[list[Part], list[Part]]:
         (ports if isinstance(sample_of(part.element), Port) else parts).append(part)
     if not ports:
         raise no_port(circuit)
-    if circuit._origin is None:
+    if circuit._origin is None or circuit._origin.in_code:
         warn_of_loose_nodes(everything)
     return parts, ports
 
@@ -163,7 +163,8 @@ class _Responses:
 def _responses_for(circuit: Circuit, plan: Plan, f: FloatArray, part_count: int) -> _Responses:
     has_params = circuit._origin is not None and circuit._origin.has_params
     # A block also keeps its media's waves, which weigh as much as some tens of parts.
-    if not has_params or (part_count + 30) * len(f) > _MOST_KEPT:
+    # A user's function may read what has changed since it was last called.
+    if not has_params or circuit._holds_functions or (part_count + 30) * len(f) > _MOST_KEPT:
         return _Responses(plan, f, keep=False)
     last: _Responses | None = circuit._memo.get("responses")
     if last is None or last.plan is not plan or not np.array_equal(last.grid.f, f):

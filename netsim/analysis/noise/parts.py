@@ -267,6 +267,6 @@ def noise_model(part: Part, kelvin: float, ambient: float) -> PartNoise:
             return _Tabulated(part, kelvin, ambient, element)
         if data.gain > 1 + 1e-9:
             return _MaybeActive(part, kelvin)
-    if not type(element).__module__.startswith("netsim."):
+    if element.kind == "function" or not type(element).__module__.startswith("netsim."):
         return _MaybeActive(part, kelvin)
     return _MaybeNegative(part, kelvin) if _may_be_negative(part.element) else PartNoise(part, kelvin)

@@ -16,6 +16,8 @@ from netsim.design.search.trials import quietly
 from netsim.errors import Location, NetsimError, ParameterError
 from netsim.files import PathLike, seen_from
 from netsim.formatting import format_quantity
+from netsim.netlist.code.saving import save
+from netsim.netlist.conversion import names_a_file
 from netsim.netlist.dialects import dialect_of, statements_of
 from netsim.netlist.loading import read_circuit
 from netsim.netlist.native.blocks import path_in
@@ -38,14 +40,10 @@ def planned_outputs(
     if output is None:
         return []
     given = [Path(path) for path in ([output] if isinstance(output, str | os.PathLike) else output)]
-    decks = [netlist_of(circuit).deck for circuit in circuits]
-    origins = [Path(deck.file).resolve() for deck in decks]
-    if not all(origin.is_file() for origin in origins):
-        hint = "Load it from a file, or use the circuit in the result."
-        raise NetsimError("a netlist that was not read from a file cannot be written again", hint)
+    origins = [_file_of(circuit) or id(circuit) for circuit in circuits]
     distinct = list(dict.fromkeys(origins))
     if len(given) == 1 and given[0].is_dir():
-        given = [given[0] / Path(decks[origins.index(origin)].file).name for origin in distinct]
+        given = [given[0] / _file_name(circuits[origins.index(origin)]) for origin in distinct]
     if len(given) != len(distinct) or len({path.resolve() for path in given}) < len(given):
         raise ParameterError(
             f"each netlist needs an output name of its own, and there {_count(len(distinct))}",
@@ -58,8 +56,23 @@ def planned_outputs(
         if path.is_dir() or not path.parent.is_dir():
             problem = "it is a folder" if path.is_dir() else "there is no such folder"
             raise NetsimError(f"cannot write '{path}': {problem}", "Name a file in a folder that exists.")
-        rewritten(circuit, path, dialect)
+        if _file_of(circuit):
+            rewritten(circuit, path, dialect)
+        else:
+            save(circuit, path, dry_run=True)
     return paths
+
+
+def _file_of(circuit: Circuit) -> Path | None:
+    """The file that has all of the circuit, if one does."""
+    file = Path(netlist_of(circuit).deck.file)
+    return file.resolve() if file.is_file() and not circuit._plain else None
+
+
+def _file_name(circuit: Circuit) -> str:
+    if _file_of(circuit):
+        return Path(netlist_of(circuit).deck.file).name
+    return re.sub(r"[^\w-]+", "_", circuit.name) + ".net"
 
 
 def _count(netlists: int) -> str:
@@ -67,9 +80,10 @@ def _count(netlists: int) -> str:
 
 
 def write_netlists(circuits: Sequence[Circuit], paths: Sequence[Path], dialect: str | None) -> None:
-    contents = {
-        path: rewritten(circuit, path, dialect) for circuit, path in zip(circuits, paths, strict=False)
-    }
+    by_path = dict(zip(paths, circuits, strict=False))
+    contents = {path: rewritten(x, path, dialect) for path, x in by_path.items() if _file_of(x)}
+    for path in by_path.keys() - contents.keys():
+        save(by_path[path], path)
     for path, content in contents.items():
         with files.replacing(path) as scratch:
             scratch.write_bytes(content)
@@ -207,7 +221,7 @@ class _Editor:
                 self._inlined.add(inner.resolve())
                 source.inline(statement, self.edited(inner) if is_new else None)
             elif path.parent.resolve() != self._folder:
-                names = [value for key, value in statement.values if _names_a_file(key, value)]
+                names = [value for key, value in statement.values if _moves(key, value)]
                 for token in statement.words if is_include else names:
                     if token not in self._changed:
                         source.replace(token, f'"{seen_from(self._folder, path_in(token))}"')
@@ -237,6 +251,6 @@ class _Editor:
         return format_quantity(value, dimension, _DIGITS, "").replace("Ω", "ohm")
 
 
-def _names_a_file(key: Token, value: Token) -> bool:
-    is_name = key.text.lower() == "file" or unquoted(value.text) != value.text
-    return is_name and not Path(unquoted(value.text)).is_absolute() and os.path.isfile(path_in(value))  # noqa: PTH113
+def _moves(key: Token, value: Token) -> bool:
+    """Whether it is the name of a file, relative to the netlist."""
+    return names_a_file(key, value) and not Path(unquoted(value.text)).is_absolute()

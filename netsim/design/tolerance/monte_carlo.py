@@ -137,7 +137,7 @@ def estimate_yield(
     r"""Draws the netlist's `.tolerance`s at random, and counts the circuits that meet all its `.goal`s.
 
     Args:
-        netlist: The path of a netlist, or a `Circuit` that was loaded from one.
+        netlist: The path of a netlist, or a `Circuit`.
         trials: How many circuits to draw.
         seed: Chooses the draws. The result depends on it, and not on where the trials run.
         confidence: Of the interval around the yield, between 0 and 1.

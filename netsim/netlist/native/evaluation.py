@@ -16,6 +16,7 @@ from netsim.media.base import MediumDraft, medium_names
 from netsim.netlist.native.blocks import path_in
 from netsim.netlist.native.scopes import NOTHING, Formula, Letter, ParameterScope
 from netsim.netlist.native.statements import (
+    ObjectToken,
     Statement,
     Token,
     TypedToken,
@@ -89,6 +90,8 @@ class Evaluator:
 
     def _read(self, param: Param, token: Token, scope: ParameterScope) -> Any:
         """A value in the form that `checked` takes."""
+        if isinstance(token, ObjectToken):
+            return token.value
         content: Quantity | Formula | Token = token
         name = token.text.casefold()
         if param.numeric or name[0] == "{" or (name not in param.choices and scope.holder(name)):
@@ -138,6 +141,8 @@ class Evaluator:
 
     def medium(self, token: Token, scope: ParameterScope, defining: Statement | None = None) -> MediumDraft:
         """A medium by name: of a `.medium`, of a built-in kind, or of a parameter that holds one."""
+        if isinstance(token, ObjectToken):
+            return MediumDraft.of(token.value)
         name = token.text.casefold()
         for holder in scope.outwards():
             if name in holder.block.params and holder.outer is not None:

@@ -73,6 +73,16 @@ class Flattener:
         self._circular = measurer.circular
         self._expand(self._netlist.scope, _NodeNames("", {}))
 
+    def add(self, statement: Statement) -> None:
+        """One more top-level statement, after the rest has been flattened."""
+        measurer = Measurer(self.note)
+        measurer.measure(Definition(parent=self._netlist.deck.top, body=[statement]), [])
+        self._circular = measurer.circular
+        try:
+            self._statement(statement, self._netlist.scope, _NodeNames("", {}))
+        except NetsimError as error:
+            self.note(error, statement.keyword)
+
     def _expand(self, scope: ParameterScope, inside: _NodeNames) -> None:
         self._check_definitions(scope)
         models: dict[str, type[Element] | None] = {}

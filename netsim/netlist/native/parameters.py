@@ -53,6 +53,8 @@ class Setting(NamedTuple):
 class Netlist:
     """A deck with values for its parameters."""
 
+    in_code = False
+
     def __init__(
         self, deck: Deck, params: Mapping[str, Any], unit_letters: frozenset[Letter], evaluator: Evaluator
     ) -> None:
@@ -102,6 +104,10 @@ class Netlist:
         if content.other is not None and units.dimension_of(content.other) in reached:
             return units.dimension_of(content.other)
         return units.dimension_of(content)
+
+    def defines(self, name: str) -> bool:
+        top, key = self.deck.top, name.casefold()
+        return key in top.params or key in top.media or key in top.subcircuits
 
     def known(self, name: str) -> str:
         """The key of a top-level parameter that a user has named."""
@@ -269,6 +275,7 @@ def _warn_if_prefix_is_missing(name: str, given: Any, written: complex, dimensio
 def netlist_of(circuit: Circuit) -> Netlist:
     if not isinstance(circuit._origin, Netlist):
         raise NetsimError(
-            "this needs a circuit that was read from a netlist", "Use netsim.load or netsim.loads."
+            f"'{circuit.name}' has no parameters, goals or tolerances",
+            "Give it some with Circuit.param, .goal and .tolerance.",
         )
     return circuit._origin

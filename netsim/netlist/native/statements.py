@@ -21,6 +21,12 @@ class TypedToken(Token):
     __slots__ = ()
 
 
+class ObjectToken(Token):
+    """Stands for a value from Python that has no text: a function, a medium or a network."""
+
+    value: Any
+
+
 class Statement(NamedTuple):
     """`KEYWORD WORD... key=value...`. A value keeps its braces or quotes."""
 

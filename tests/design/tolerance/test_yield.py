@@ -1,6 +1,7 @@
 """Yields that are known in closed form, and the same answer wherever the trials run."""
 
 import math
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -81,9 +82,9 @@ def test_a_seed_gives_one_answer_with_any_workers():
     assert alone != run(seed=4, workers=1)
 
 
-def test_a_circuit_with_a_lambda_stays_in_this_process():
-    circuit = netsim.loads(f"{LOAD}.tolerance a 1%")
-    circuit.add("resistor", "leak", "x", 0, r=lambda f: 1e6 + f)
+def test_a_function_that_cannot_be_pickled_stays_in_this_process():
+    circuit, lock = netsim.loads(f"{LOAD}.tolerance a 1%"), threading.Lock()
+    circuit.add("resistor", "leak", "x", 0, r=lambda f: 1e6 + f + lock.locked())
     with pytest.warns(NetsimWarning, match="cannot be pickled"):
         assert netsim.estimate_yield(circuit, trials=20, workers=2).fraction == 1
 

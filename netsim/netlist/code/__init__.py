@@ -1,0 +1,1 @@
+"""Circuits that are built in Python, as the statements that their netlist would have."""
