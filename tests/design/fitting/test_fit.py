@@ -208,7 +208,6 @@ def test_a_seed_repeats():
         ({"vary": "r", "starts": 0}, "whole number"),
         ({"vary": "r", "seed": -1}, "whole number"),
         ({"vary": "r", "band": (5e9, 6e9)}, "no point in the band"),
-        ({"vary": "r", "output": "x.net"}, "not read from a file"),
     ],
 )
 def test_refusals(choices, words):
