@@ -44,7 +44,7 @@ class SweptData(NamedTuple):
     aperture: float = 0.0
     """The span in Hz over which a group delay is averaged."""
 
-    def at(self, points: IntArray) -> SweptData:
+    def at(self, points: IntArray | slice) -> SweptData:
         return SweptData(
             self.f[points],
             self.s[..., points, :, :],

@@ -36,9 +36,7 @@ class TwoPortS(NamedTuple):
         wanted = own.plain()
         if not plain:
             wanted = Reference(np.where(own.z0.real > 0, own.z0, wanted.z0))
-        if not own.same_as(wanted):
-            stack = s.reshape(-1, *s.shape[-3:])
-            s = np.reshape([renormalize_s(one, own, wanted) for one in stack], s.shape)
+        s = renormalize_s(s, own, wanted)
         if not plain:
             s = np.where(own.z0.real.min(axis=1)[:, None, None] > 0, s, np.nan)
         return cls(s[..., 0, 0], s[..., 0, 1], s[..., 1, 0], s[..., 1, 1])

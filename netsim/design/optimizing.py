@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ import numpy as np
 from netsim import progress
 from netsim.analysis.fullwave.choice import with_fullwave
 from netsim.analysis.inputs import Source, as_circuit
+from netsim.analysis.measures import SweptData
 from netsim.analysis.stability import warn_of_instability
 from netsim.circuit import Circuit
 from netsim.constants import BoolArray, FloatArray
@@ -30,7 +31,7 @@ from netsim.design.goals.specification import (
 from netsim.design.search.descent import Point, SearchSpace, descend, point_at, settled
 from netsim.design.search.ranges import with_ranges
 from netsim.design.search.rewriting import planned_outputs, write_netlists
-from netsim.design.search.trials import IMPOSSIBLE, quietly, start_count, whole_number
+from netsim.design.search.trials import IMPOSSIBLE, Batched, quietly, start_count, whole_number
 from netsim.design.search.variables import Varied, Vary, variables_of, warn_of_bounds
 from netsim.errors import warn
 from netsim.files import PathLike
@@ -156,34 +157,37 @@ class _Tuning:
         self._first_rows = np.cumsum(rows) - rows
         self._weights = np.array([probe.goal.weight for probe in probes])
         self._weights /= self._weights.min()
-        self._shares = (self._weights / np.sqrt(rows))[self._goal_of]
+        shares = (self._weights / np.sqrt(rows))[self._goal_of]
+        self.excess = self._function(self._excess, np.full(self.size, np.inf))
+        self.response = self._function(self._response, np.array([np.nan]))
+        self.shortfall = self.excess.then(lambda excess: np.maximum(excess + _ENOUGH, 0) * shares)
 
-    def _at(self, x: FloatArray) -> Circuit:
-        self._advance(0)
-        return self._circuit.with_params(dict(zip(self._names, x.tolist(), strict=True)))
+    def _function(self, of_data: Callable[[list[SweptData]], FloatArray], impossible: FloatArray) -> Batched:
+        circuit, names, bench = self._circuit, self._names, self._bench
 
-    def response(self, x: FloatArray) -> FloatArray:
-        try:
-            values = np.concatenate(self._bench.responses(self._at(x)))
-        except IMPOSSIBLE:
-            return np.array([np.nan])
-        return np.asarray(values / np.sqrt(values.size / 2))
+        def alone(x: FloatArray) -> FloatArray:
+            self._advance(0)
+            try:
+                return of_data(bench.data(circuit.with_params(dict(zip(names, x.tolist(), strict=True)))))
+            except IMPOSSIBLE:
+                return impossible
 
-    def excess(self, x: FloatArray) -> FloatArray:
-        try:
-            readings = self._bench.readings(self._at(x))
-        except IMPOSSIBLE:
-            return np.full(self.size, np.inf)
-        return np.concatenate(
-            [p.excess(r).ravel() for p, r in zip(self._bench.probes, readings, strict=True)]
-        )
+        def together(rows: FloatArray) -> FloatArray:
+            return of_data(bench.data_of_trials(circuit, names, rows))
+
+        return Batched(alone, together, bench.batch_size(circuit))
+
+    def _response(self, data: list[SweptData]) -> FloatArray:
+        values = np.concatenate([p.response(d) for p, d in zip(self._bench.probes, data, strict=True)], -1)
+        return np.asarray(values / np.sqrt(values.shape[-1] / 2))
+
+    def _excess(self, data: list[SweptData]) -> FloatArray:
+        limits = (p.excess(p.reading(d)) for p, d in zip(self._bench.probes, data, strict=True))
+        return np.concatenate([excess.reshape(*excess.shape[:-2], -1) for excess in limits], axis=-1)
 
     def worst(self, x: FloatArray) -> FloatArray:
         """The excess of each goal."""
         return np.asarray(np.maximum.reduceat(self.excess(x), self._first_rows))
-
-    def shortfall(self, x: FloatArray) -> FloatArray:
-        return np.asarray(np.maximum(self.excess(x) + _ENOUGH, 0) * self._shares)
 
     def rank(self, x: FloatArray) -> tuple[float, float]:
         """Lower is better: the weight of the goals that fail, and then by how much."""
@@ -224,14 +228,16 @@ class _Tuning:
         counts, weights = is_lowered | is_held, self._weights[self._goal_of]
         best = Point(x, np.inf)
 
+        def rows_of(excess: FloatArray) -> FloatArray:
+            return np.where(is_held, excess + _SAFE, _weighted(excess, weights))[..., counts]
+
         def rows(x: FloatArray) -> FloatArray:
             nonlocal best
             excess = self.excess(x)
-            weighted = _weighted(excess, weights)
-            height = max(float(weighted[is_lowered].max()), -_ENOUGH)
+            height = max(float(_weighted(excess, weights)[is_lowered].max()), -_ENOUGH)
             if height < best.cost - 1e-6 and (excess[is_held] <= -_SAFE / 2).all():
                 best = Point(x, height)
-            return np.asarray(np.where(is_held, excess + _SAFE, weighted)[counts])
+            return rows_of(excess)
 
         # The last unknown is the height that all lowered rows must stay below.
         def room(u: FloatArray) -> FloatArray:
@@ -240,7 +246,8 @@ class _Tuning:
 
         def room_jacobian(u: FloatArray) -> FloatArray:
             at = space.clipped(x + u[:-1] * scale)
-            return np.column_stack([-space.jacobian(rows, at, rows(at)) * scale, is_lowered[counts]])
+            slopes = space.jacobian(self.excess.then(rows_of), at, rows(at))
+            return np.column_stack([-slopes * scale, is_lowered[counts]])
 
         height = float(rows(x)[is_lowered[counts]].max())
         if -_ENOUGH < height < np.inf:

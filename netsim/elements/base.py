@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Hashable
 from typing import Any, ClassVar, Protocol, TypeVar
 
 import numpy as np
@@ -33,7 +34,7 @@ class FrequencyBlock:
     def __init__(self, f: FloatArray) -> None:
         self.f = f
         self.omega = 2 * np.pi * f
-        self._waves: dict[WaveSource[Any], Any] = {}
+        self._waves: dict[Hashable, Any] = {}
         self._within: tuple[FrequencyBlock, slice | np.ndarray] | None = None
 
     def part(self, which: slice | np.ndarray) -> FrequencyBlock:
@@ -42,7 +43,13 @@ class FrequencyBlock:
         return block
 
     def wave(self, medium: WaveSource[W_co]) -> W_co:
-        wave: W_co | None = self._waves.get(medium)
+        key: Hashable = medium
+        try:
+            wave: W_co | None = self._waves.get(key)
+        except TypeError:  # Some of its values are columns of trials.
+            values = vars(medium).values()
+            key = type(medium), *(x.tobytes() if isinstance(x, np.ndarray) else x for x in values)
+            wave = self._waves.get(key)
         if wave is None:
             if self._within and medium.costly:
                 whole, which = self._within
@@ -53,7 +60,7 @@ class FrequencyBlock:
                 wave = medium.wave(self.f)
             if len(self._waves) >= _KEPT_WAVES:
                 self._waves = {}
-            self._waves[medium] = wave
+            self._waves[key] = wave
         return wave
 
 

@@ -101,7 +101,7 @@ class Recipe:
         if self.medium is not None:
             self.medium_values = self.medium.model.expanded(self.medium_values)
         if not self._varies:
-            return self._build(self.values, self.medium_values)
+            return self.build(self.values, self.medium_values)
         failures = []
         for f in _LIKELY_FREQUENCIES if probe is None else (probe,):
             try:
@@ -117,9 +117,9 @@ class Recipe:
 
     def at(self, f: FloatArray | float) -> Element:
         medium_values = {**self.medium.values, **self.medium_values} if self.medium else {}
-        return self._build(_resolved(self.values, f), _resolved(medium_values, f))
+        return self.build(_resolved(self.values, f), _resolved(medium_values, f))
 
-    def _build(self, values: dict[str, Any], medium_values: dict[str, Any]) -> Element:
+    def build(self, values: dict[str, Any], medium_values: dict[str, Any]) -> Element:
         if self.medium is None:
             return self.model.from_fields(values)
         draft = MediumDraft(self.medium.model, {**self.medium.values, **medium_values})

@@ -46,7 +46,7 @@ class Wave:
     @classmethod
     def from_rlgc(cls, f: FloatArray, r: ArrayLike, l: ArrayLike, g: ArrayLike, c: ArrayLike) -> Self:
         """A line of series r + jωl and shunt g + jωc per metre. Any of the four may be complex."""
-        r_, l_, g_, c_ = (np.broadcast_to(np.asarray(x, complex), f.shape) for x in (r, l, g, c))
+        r_, l_, g_, c_ = (np.asarray(x) for x in (r, l, g, c))
         omega = 2 * np.pi * f
         series, shunt = r_ + 1j * omega * l_, g_ + 1j * omega * c_
         gamma = forward_root(series * shunt)
@@ -54,6 +54,7 @@ class Wave:
             z0 = gamma / shunt
             slowness = gamma.imag / omega
             if not f.all():
+                l_, c_ = l_ + 0j, c_ + 0j
                 dc, resistive, leaky = f == 0, series != 0, shunt != 0
                 z0 = np.where(dc & ~leaky, np.where(resistive, np.inf, np.sqrt(l_ / c_)), z0)
                 at_dc = np.where(resistive & leaky, (l_ / z0 + c_ * z0).real / 2, np.sqrt(l_ * c_).real)

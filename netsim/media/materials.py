@@ -13,6 +13,7 @@ from netsim.declarations import number, word
 from netsim.errors import ParameterError
 from netsim.media.base import Medium
 from netsim.media.catalogues.reading import with_laminate
+from netsim.media.trials import in_all_trials
 
 METALS = {
     "silver": 6.17e7,
@@ -50,8 +51,8 @@ def permittivity(f: FloatArray, er: float, tand: float = 0.0, f_ref: float | Non
 
     Djordjević, Biljić, Likar-Smiljanić and Sarkar, IEEE Trans. EMC 43 (2001), 662–667.
     """
-    if f_ref is None or tand == 0:
-        return np.full(f.shape, er * (1 - 1j * tand))
+    if f_ref is None or in_all_trials(tand == 0):
+        return np.ones(f.shape) * (er * (1 - 1j * tand))
     low, high = DEBYE_CORNERS
     at_reference = np.log((high + 1j * f_ref) / (low + 1j * f_ref))
     slope = -er * tand / at_reference.imag
@@ -71,14 +72,14 @@ def roughness_model() -> Any:
 
 
 def roughened(impedance: ComplexArray, f: FloatArray, sigma: float, rough: float, model: str) -> ComplexArray:
-    """The impedance that a smooth metal adds, once it has an rms roughness. Frequency runs along the first axis.
+    """The impedance that a smooth metal adds, once it has an rms roughness. `f` broadcasts against it.
 
     The resistance grows by the factor of Hammerstad and Jensen, IEEE MTT-S Digest (1980), 407–409. The reactance
     follows from causality: `excess` is analytic for Re s > 0, and (1 + j) times it has the real part 2/π·atan x.
     """
-    if not rough:
+    if in_all_trials(rough == 0):
         return impedance
-    x = (1.4 * rough**2 * np.pi * MU0 * sigma * f).reshape(-1, *[1] * (impedance.ndim - 1))
+    x = 1.4 * rough**2 * np.pi * MU0 * sigma * f
     resistance, reactance = impedance.real * (1 + 2 / np.pi * np.arctan(x)), impedance.imag
     if model == "causal":
         s = 1j * x
@@ -120,7 +121,7 @@ class MetalGuide(Medium):
         eps = permittivity(f, self.er, self.tand, self.f_ref)
         if (eps.real <= 0).any():
             raise ParameterError(
-                f"with tand={self.tand:g}, the wideband Debye law gives a negative permittivity in this band",
+                f"with tand={np.max(self.tand):g}, the wideband Debye law gives a negative permittivity in this band",
                 "Check tand, or leave out f_ref.",
                 key="tand",
             )

@@ -176,6 +176,8 @@ def renormalize_s(s: ComplexArray, old: Reference, new: Reference) -> ComplexArr
     """
     if old.same_as(new):
         return s
+    if s.ndim > 3:
+        return np.array([renormalize_s(trial, old, new) for trial in s])
     result, identity = np.empty(s.shape, complex), np.eye(s.shape[1])
     step = max(1, _BLOCK_ENTRIES // identity.size)
     for start in range(0, len(s), step):

@@ -40,8 +40,12 @@ class Plan:
         of_branches = sum([len(branch.pairs) ** 2 + 2 for branch in self.reduction.branches])
         self._arrays = 6 * len(self.reduction.cascades) + of_branches + 3 * len(ports) ** 2
 
+    def most_points(self, more_arrays: int = 0) -> int:
+        """That can be solved at once in a bounded memory."""
+        return max(1, _BLOCK_BYTES // (16 * (self._arrays + more_arrays)))
+
     def blocks(self, points: int, more_arrays: int = 0) -> list[slice]:
-        longest = max(1, min(_LONGEST_BLOCK, _BLOCK_BYTES // (16 * (self._arrays + more_arrays))))
+        longest = min(_LONGEST_BLOCK, self.most_points(more_arrays))
         count = -(-points // longest)
         return [slice(points * i // count, points * (i + 1) // count) for i in range(count)]
 
@@ -63,6 +67,24 @@ class Plan:
 
         Each point takes the quickest way that keeps its digits.
         """
+        unsolved = self.solve_reduced(evaluation, part_response, grid, terminations, s, solved)
+        if unsolved.any():
+            for batch in batches(unsolved, self.unreduced.batch):
+                ends = terminations.at(batch)
+                solution = solve_fallback(self.unreduced, evaluation.parts, grid.part(batch), ends)
+                s[batch] = s_from_impedances(ends, self.unreduced.port_voltages(solution.voltages))
+                solved(len(batch))
+
+    def solve_reduced(
+        self,
+        evaluation: Evaluation,
+        part_response: PartResponse,
+        grid: FrequencyBlock,
+        terminations: Reference,
+        s: ComplexArray,
+        solved: Advance,
+    ) -> BoolArray:
+        """As `solve`, but gives back the points that need the unreduced parts."""
         cascader = Cascader(len(grid.f), impedance_level(terminations))
         if self.reduction.is_whole:
             terminate(terminations, evaluation.whole(grid, part_response, cascader), s)
@@ -75,17 +97,12 @@ class Plan:
             unsolved = self.nodal.solve(families, terminations, s, reducible) | cascader.doubtful
             unsolved |= not_finite(s)
             solved(len(s) - int(unsolved.sum()))
-            for points in self._solve_reduced(s, unsolved & reducible, families, terminations):
+            for points in self._pivot(s, unsolved & reducible, families, terminations):
                 unsolved[points] = False
                 solved(len(points))
-        if unsolved.any():
-            for batch in batches(unsolved, self.unreduced.batch):
-                ends = terminations.at(batch)
-                solution = solve_fallback(self.unreduced, evaluation.parts, grid.part(batch), ends)
-                s[batch] = s_from_impedances(ends, self.unreduced.port_voltages(solution.voltages))
-                solved(len(batch))
+        return unsolved
 
-    def _solve_reduced(
+    def _pivot(
         self, s: ComplexArray, wanted: BoolArray, families: Sequence[Family], terminations: Reference
     ) -> Iterator[IntArray]:
         """Fills in S by pivoting on the reduced branches, and yields the points that this settles."""

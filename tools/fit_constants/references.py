@@ -100,7 +100,8 @@ def _board(case: Case) -> MediumDraft:
 
 
 def _step_formula(case: Case) -> ArrayLike:
-    return Step(medium=_board(case), w1=case["narrow"], w2=case["wide"])._fitted()
+    inductance, capacitance = Step(medium=_board(case), w1=case["narrow"], w2=case["wide"])._fitted()
+    return inductance, capacitance.item()
 
 
 def _gap_formula(case: Case) -> ArrayLike:

@@ -14,10 +14,12 @@ from netsim.analysis.compare.pairing import Choices, paired
 from netsim.circuit import Circuit
 from netsim.constants import ComplexArray, FloatArray, IntArray
 from netsim.design.search.ranges import ResidualFunction
-from netsim.design.search.trials import IMPOSSIBLE, quietly, with_own
+from netsim.design.search.trials import IMPOSSIBLE, Batched, quietly, sweep_together, with_own
 from netsim.network.entries import PortView
+from netsim.network.references import renormalize_s
 from netsim.progress import Advance
 from netsim.solver.sweep import sweep
+from netsim.solver.trials import OneByOne, trials_at_once
 
 if TYPE_CHECKING:
     from skrf import Network
@@ -58,6 +60,12 @@ class Case:
 
     def s(self, circuit: Circuit) -> ComplexArray:
         return self.target.stated(self.view.of(with_ports(sweep(circuit, self.target.f), self.ports)))
+
+    def s_of_trials(self, names: Sequence[str], values: FloatArray) -> ComplexArray:
+        if self.ports is not None or self.view.modes:
+            raise OneByOne
+        s, reference = sweep_together(self.circuit, names, values, self.target.f)
+        return s if self.target.matched else renormalize_s(s, reference, self.target.reference)
 
 
 class Residuals:
@@ -132,19 +140,29 @@ class Residuals:
             for case, points in zip(self.cases, samples, strict=True)
         ]
 
-        def residuals(x: FloatArray) -> FloatArray:
-            self._advance(0)  # Keeps the progress bar alive while a slow model is on its first start.
-            values, found = dict(zip(self.names, x.tolist(), strict=True)), []
-            for case, part in zip(self.cases, parts, strict=True):
-                try:
-                    residuals = difference(part.target, part.s(with_own(case.circuit, values)))
-                except IMPOSSIBLE:
-                    return np.array([np.nan])
+        def residuals(models: Iterable[ComplexArray]) -> FloatArray:
+            found = []
+            for case, part, s in zip(self.cases, parts, models, strict=True):
+                residuals = difference(part.target, s)
                 weight = np.sqrt(len(case.target.f) / len(residuals) / self.count) / self.level
                 found.append(np.ravel(residuals * weight).view(float))
             return np.concatenate(found)
 
-        return residuals
+        def alone(x: FloatArray) -> FloatArray:
+            self._advance(0)  # Keeps the progress bar alive while a slow model is on its first start.
+            values = dict(zip(self.names, x.tolist(), strict=True))
+            try:
+                return residuals(part.s(with_own(part.circuit, values)) for part in parts)
+            except IMPOSSIBLE:
+                return np.array([np.nan])
+
+        def together(rows: FloatArray) -> FloatArray:
+            models = [part.s_of_trials(self.names, rows) for part in parts]
+            return np.array([residuals(trial) for trial in zip(*models, strict=True)])
+
+        return Batched(
+            alone, together, min(trials_at_once(part.circuit, len(part.target.f)) for part in parts)
+        )
 
 
 def _sample(count: int) -> IntArray:

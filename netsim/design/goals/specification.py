@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from netsim import units
-from netsim.analysis.measures import MEASURES, SweptData
+from netsim.analysis.measures import MEASURES, Measure, Subject, SweptData
 from netsim.analysis.quantities import sweep_for
 from netsim.circuit import Circuit
 from netsim.constants import FloatArray, IntArray
 from netsim.design.goals.reading import Goal
+from netsim.design.search.trials import sweep_together
 from netsim.design.search.variables import format_in
 from netsim.frequencies import merge
+from netsim.network.entries import labels_of
 from netsim.network.mixed_mode import in_modes
+from netsim.solver.trials import OneByOne, trials_at_once
 
 ROUND_OFF = 1e-9
 """The excess up to which a goal holds: a lossless line is at 0 dB, whatever the last digit says."""
@@ -88,7 +91,7 @@ class Probe(NamedTuple):
             return np.asarray(np.maximum(np.minimum(measure.values(data, subject), most), -most))
 
     def excess(self, reading: FloatArray) -> FloatArray:
-        """How far each point is beyond each limit, in shape (limits, points). Negative where it holds.
+        """How far each point is beyond each limit, in shape (..., limits, points). Negative where it holds.
 
         The unit makes goals comparable: 10 dB, or less for a limit near 0 dB; half the room between two limits;
         else the limit itself.
@@ -96,13 +99,13 @@ class Probe(NamedTuple):
         name = self.goal.aspect.measure
         low, high = (_as_reading(name, limit) for limit in (self.goal.low, self.goal.high))
         if math.isfinite(high - low):
-            excess = np.array([low - reading, reading - high]) / ((high - low) / 2)
+            excess = np.stack([low - reading, reading - high], axis=-2) / ((high - low) / 2)
         else:
             sign, limit = (1, high) if math.isfinite(high) else (-1, low)
             unit = abs(limit) or (1e-12 if name == "group_delay" else 1.0)
             if MEASURES[_IN_DB.get(name, name)].dimension == units.DECIBELS:
                 unit = min(max(abs(limit), 0.1), 10)
-            excess = sign * (reading[None] - limit) / unit
+            excess = sign * (reading[..., None, :] - limit) / unit
         return np.where(np.isnan(excess), _FAR, np.maximum(excess, -_FAR))
 
     def response(self, data: SweptData) -> FloatArray:
@@ -110,7 +113,7 @@ class Probe(NamedTuple):
         name, subject, *_ = self.goal.aspect
         if MEASURES[name].of in ("entry", "reflection"):
             return np.ascontiguousarray(data.entry(subject)).view(float)
-        return np.repeat(np.arctan(self.excess(self.reading(data))[0]), 2)
+        return np.repeat(np.arctan(self.excess(self.reading(data))[..., 0, :]), 2, axis=-1)
 
 
 def _as_reading(measure: str, limit: float) -> float:
@@ -141,17 +144,30 @@ class GoalBench:
             name, subject, *_ = probe.goal.aspect
             of = MEASURES[name].of
             groups.setdefault((of, subject) if of in ("noise", "part") else None, []).append(index)
-        self._sweeps: list[tuple[FloatArray, dict[int, IntArray]]] = []
+        self._sweeps: list[tuple[FloatArray, dict[int, IntArray | slice]]] = []
         for indices in groups.values():
             f = np.unique(np.concatenate([probes[index].needs() for index in indices]))
-            self._sweeps.append((f, {index: np.searchsorted(f, probes[index].needs()) for index in indices}))
+            self._sweeps.append((f, {index: _places(f, probes[index].needs()) for index in indices}))
 
     def data(self, circuit: Circuit) -> list[SweptData]:
         """For each probe, at the points that it needs."""
+        return self._data(lambda measure, subject, f: sweep_for(measure, subject, circuit, f))
+
+    def data_of_trials(self, circuit: Circuit, names: Sequence[str], values: FloatArray) -> list[SweptData]:
+        """With a first axis for the rows of `values`. For use in `in_batches`."""
+        if any(MEASURES[probe.goal.aspect.measure].of in ("noise", "part") for probe in self.probes):
+            raise OneByOne
+        labels = labels_of(len(circuit.ports))
+        return self._data(lambda _, __, f: SweptData(f, *sweep_together(circuit, names, values, f), labels))
+
+    def batch_size(self, circuit: Circuit) -> int:
+        return trials_at_once(circuit, max(len(f) for f, _ in self._sweeps))
+
+    def _data(self, sweep: Callable[[Measure, Subject, FloatArray], SweptData]) -> list[SweptData]:
         found = {}
         for f, places in self._sweeps:
             name, subject, *_ = self.probes[next(iter(places))].goal.aspect
-            swept = sweep_for(MEASURES[name], subject, circuit, f)
+            swept = sweep(MEASURES[name], subject, f)
             for index, points in places.items():
                 aspect, data = self.probes[index].goal.aspect, swept.at(points)
                 if aspect.pairs:
@@ -160,14 +176,17 @@ class GoalBench:
                 found[index] = data
         return [found[index] for index in range(len(self.probes))]
 
-    def responses(self, circuit: Circuit) -> list[FloatArray]:
-        return [probe.response(data) for probe, data in zip(self.probes, self.data(circuit), strict=True)]
-
     def readings(self, circuit: Circuit) -> list[FloatArray]:
         return [probe.reading(data) for probe, data in zip(self.probes, self.data(circuit), strict=True)]
 
     def verdicts(self, circuit: Circuit) -> tuple[GoalResult, ...]:
         return tuple(verdict_of(*pair) for pair in zip(self.probes, self.readings(circuit), strict=True))
+
+
+def _places(f: FloatArray, wanted: FloatArray) -> IntArray | slice:
+    """A slice where that will do, which spares copying S."""
+    places = np.searchsorted(f, wanted)
+    return slice(places[0], places[-1] + 1) if (np.diff(places) == 1).all() else places
 
 
 def verdict_of(probe: Probe, reading: FloatArray) -> GoalResult:

@@ -9,6 +9,7 @@ import numpy as np
 
 from netsim.constants import FloatArray
 from netsim.design.search.ranges import ResidualFunction
+from netsim.design.search.trials import Batched
 from netsim.design.search.variables import Variable
 
 
@@ -61,17 +62,17 @@ class SearchSpace:
     ) -> FloatArray:
         """The Jacobian by differences, taken on the other side where a step is out of bounds or impossible."""
         steps = np.clip(1e-5 * abs(x), 1e-6 * self.reach, 3e-4 * self.reach)
-        columns = np.zeros((len(x), len(value)))
-        for index, step in enumerate(np.diag(np.minimum(steps, (self.high - self.low) / 4))):
-            found: list[FloatArray] = []
-            for moved in (x + step, x - step):
-                if (central or not found) and self.low[index] <= moved[index] <= self.high[index]:
-                    change = function(moved) - value
-                    if np.isfinite(change).all() and moved[index] != x[index]:
-                        found.append(change / (moved[index] - x[index]))
-            if found:
-                columns[index] = sum(found) / len(found)
-        return columns.T
+        steps = np.minimum(steps, (self.high - self.low) / 4)
+        slopes, counts = np.zeros((len(x), len(value))), np.zeros(len(x))
+        for moved in (x + steps, x - steps):
+            is_wanted = (central | (counts == 0)) & (moved == self.clipped(moved)) & (moved != x)
+            rows = np.where(np.eye(len(x), dtype=bool), moved, x)[is_wanted]
+            results = function.of_rows(rows) if isinstance(function, Batched) else map(function, rows)
+            for index, result in zip(np.flatnonzero(is_wanted), results, strict=True):
+                if np.isfinite(result - value).all():
+                    slopes[index] += (result - value) / (moved[index] - x[index])
+                    counts[index] += 1
+        return slopes.T / np.maximum(counts, 1)
 
 
 def point_at(function: ResidualFunction, x: FloatArray) -> Point:

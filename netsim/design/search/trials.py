@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from netsim import progress
 from netsim.circuit import Circuit, is_costly
+from netsim.constants import ComplexArray, FloatArray
 from netsim.errors import NetsimError, ParameterError, ignoring_warnings
 from netsim.netlist.native.parameters import netlist_of
+from netsim.network.references import Reference
+from netsim.solver.sweep import sweep
+from netsim.solver.trials import OneByOne, sweep_trials
+
+T = TypeVar("T")
 
 IMPOSSIBLE = (NetsimError, ArithmeticError, ValueError)
 """What a model raises for values that it cannot take. Far outside its range, a formula may just overflow."""
 
+_FEWEST_TOGETHER = 2
 _STARTS = 6
 _MOST_STARTS = 10_000
 
@@ -33,6 +41,60 @@ def has_param(circuit: Circuit, name: str) -> bool:
 def with_own(circuit: Circuit, values: Mapping[str, float]) -> Circuit:
     """The circuit with those of the values that it has a `.param` for."""
     return circuit.with_params({name: value for name, value in values.items() if has_param(circuit, name)})
+
+
+def sweep_together(
+    circuit: Circuit, names: Sequence[str], values: FloatArray, f: FloatArray
+) -> tuple[ComplexArray, Reference]:
+    """S in shape (trials, points, ports, ports), for a row of `values` each. For use in `in_batches`."""
+    columns = {name: values[:, [k]] for k, name in enumerate(names) if has_param(circuit, name)}
+    recipes = netlist_of(circuit).recipes(columns)
+    if recipes is None:
+        raise OneByOne
+    s, reference, unsolved = sweep_trials(circuit, recipes, len(values), f)
+    for trial in np.flatnonzero(unsolved.any(axis=1)):
+        alone = with_own(circuit, dict(zip(names, values[trial].tolist(), strict=True)))
+        s[trial, unsolved[trial]] = sweep(alone, f[unsolved[trial]]).s
+    return s, reference
+
+
+def in_batches(
+    together: Callable[[FloatArray], T], alone: Callable[[FloatArray], T], values: FloatArray, size: int
+) -> Iterator[T]:
+    """Results for the rows of `values`, in order: for up to `size` of them together, or else for each alone.
+
+    A batch with an impossible trial is halved, until `alone` meets that trial.
+    """
+    for first in range(0, len(values), size):
+        batch = values[first : first + size]
+        if len(batch) < _FEWEST_TOGETHER:
+            yield from map(alone, batch)
+            continue
+        try:
+            yield together(batch)
+        except OneByOne:
+            yield from map(alone, batch)
+        except IMPOSSIBLE:
+            yield from in_batches(together, alone, batch, (len(batch) + 1) // 2)
+
+
+class Batched(NamedTuple):
+    """A function of the variables that is quicker on many rows of them, as a Jacobian has."""
+
+    alone: Callable[[FloatArray], FloatArray]
+    together: Callable[[FloatArray], FloatArray]
+    size: int
+
+    def __call__(self, x: FloatArray) -> FloatArray:
+        return self.alone(x)
+
+    def of_rows(self, values: FloatArray) -> list[FloatArray]:
+        results = in_batches(self.together, lambda x: self.alone(x)[None], values, self.size)
+        return [row for rows in results for row in rows]
+
+    def then(self, change: Callable[[FloatArray], FloatArray]) -> Batched:
+        """`change` works along the last axis."""
+        return Batched(lambda x: change(self.alone(x)), lambda rows: change(self.together(rows)), self.size)
 
 
 def whole_number(value: object, what: str, lowest: int, highest: float = np.inf) -> int:

@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-import copy
 import functools
-import time
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from netsim import progress, units
 from netsim.analysis.fullwave.choice import with_fullwave
 from netsim.analysis.inputs import Source, as_circuit
-from netsim.circuit import Circuit
 from netsim.constants import BoolArray, FloatArray
 from netsim.design.goals.reading import goals_of
 from netsim.design.goals.specification import (
@@ -28,9 +24,10 @@ from netsim.design.goals.specification import (
     trace_of,
     worst_of,
 )
-from netsim.design.search.trials import IMPOSSIBLE, quietly, whole_number
+from netsim.design.search.trials import quietly, whole_number
 from netsim.design.search.variables import format_in
 from netsim.design.tolerance import workers as pools
+from netsim.design.tolerance.running import TrialJob, outcomes, widened
 from netsim.design.tolerance.tolerances import Distribution, Tolerance, tolerances_of
 from netsim.errors import LimitError, ParameterError, warn
 from netsim.summary import Summarised, Summary, Table
@@ -38,8 +35,6 @@ from netsim.summary import Summarised, Summary, Table
 _MOST_TRIALS = 10_000_000
 _MOST_VALUES = 100_000_000
 _MOST_WORKERS = 1024
-_KEPT_CURVES = 1000
-_PIECE_SECONDS = 0.25
 _DEGREE = 4
 _MOST_RANKED = 100_000
 
@@ -107,22 +102,6 @@ class YieldEstimate(Summarised):
         yield Table(params, ["parameter", "nominal", "spread", "share", "correlation"])
 
 
-class _Batch(NamedTuple):
-    first: int
-    values: FloatArray
-
-
-class _Outcome(NamedTuple):
-    first: int
-    excess: FloatArray
-    """Of shape (trials, goals); infinite for an impossible trial."""
-    curves: FloatArray
-    """The drawn readings of the early trials, joined end to end."""
-    extremes: FloatArray
-    reason: str
-    """Why the first impossible trial was."""
-
-
 def estimate_yield(
     netlist: Source,
     *,
@@ -177,17 +156,18 @@ def estimate_yield(
     deviates = np.transpose([tolerance.deviates(trials, seed) for tolerance in tolerances])
     values = [t.nominal for t in tolerances] + deviates * [t.spread for t in tolerances]
     names = [tolerance.name for tolerance in tolerances]
-    run = functools.partial(_run, circuit, names, GoalBench([*judged, *drawn.values()]), len(goals))
+    bench = GoalBench([*judged, *drawn.values()])
+    job = TrialJob(circuit, names, bench, len(goals), bench.batch_size(circuit))
     with quietly():
         nominal = np.concatenate(GoalBench(list(drawn.values())).readings(circuit))
 
     excess, curves, reasons = np.empty((trials, len(goals))), [nominal[None][:0]], {}
     extremes = np.full((2, len(nominal)), np.nan)
     with progress.task("Trials", trials) as advance:
-        for outcome in _outcomes(run, values, workers, executor):
+        for outcome in outcomes(job, values, workers, executor):
             excess[outcome.first : outcome.first + len(outcome.excess)] = outcome.excess
             curves.append(outcome.curves)
-            extremes = _widened(extremes, *outcome.extremes)
+            extremes = widened(extremes, *outcome.extremes)
             if outcome.reason:
                 reasons[outcome.first] = outcome.reason
             advance(len(outcome.excess))
@@ -226,52 +206,6 @@ def estimate_yield(
 def percentage(fraction: float, trials: int) -> str:
     """With enough digits that one failed trial does not round to 100%."""
     return f"{fraction:.{max(1, len(str(trials - 1)) - 2)}%}"
-
-
-def _outcomes(run: Any, values: FloatArray, workers: int | None, executor: Any) -> Iterator[_Outcome]:
-    """A few trials run here, to learn how many make a piece that is worth sending away."""
-    started, done = time.perf_counter(), 0
-    while done < min(len(values), 4) and time.perf_counter() - started < _PIECE_SECONDS:
-        yield run(_Batch(done, values[done : done + 1]))
-        done += 1
-    each, left = (time.perf_counter() - started) / done + 1e-9, len(values) - done
-    if workers is None:
-        workers = pools.core_count() if left * each > 2 * _PIECE_SECONDS else 1
-    if executor is None and workers > 1 and not pools.can_be_sent(run):
-        warn("the circuit holds a function that cannot be pickled, so all trials run in this process")
-        workers = 1
-    size = max(1, min(int(_PIECE_SECONDS / each), left // (4 * workers)))
-    pieces = [_Batch(first, values[first : first + size]) for first in range(done, len(values), size)]
-    with ExitStack() as stack:
-        if executor is None and min(workers, len(pieces)) > 1:
-            executor = stack.enter_context(pools.processes(min(workers, len(pieces))))
-        yield from map(run, pieces) if executor is None else pools.completed(executor, run, pieces)
-
-
-def _run(
-    circuit: Circuit, names: Sequence[str], bench: GoalBench, goal_count: int, piece: _Batch
-) -> _Outcome:
-    """The first `goal_count` probes of the bench judge; the others are drawn."""
-    circuit = copy.copy(circuit)  # A copy has a cache of its own, which matters to threads.
-    excess, curves, reason = np.full((len(piece.values), goal_count), np.inf), [], ""
-    extremes = np.full((2, sum(len(probe.f) for probe in bench.probes[goal_count:])), np.nan)
-    with quietly():
-        for index, row in enumerate(piece.values.tolist()):
-            try:
-                readings = bench.readings(circuit.with_params(dict(zip(names, row, strict=True))))
-            except IMPOSSIBLE as error:
-                reason = reason or getattr(error, "message", str(error))
-                continue
-            excess[index] = [bench.probes[k].excess(readings[k]).max() for k in range(goal_count)]
-            curve = np.concatenate(readings[goal_count:])
-            extremes = _widened(extremes, curve, curve)
-            if piece.first + index < _KEPT_CURVES:
-                curves.append(curve)
-    return _Outcome(piece.first, excess, np.reshape(curves, (-1, extremes.shape[1])), extremes, reason)
-
-
-def _widened(extremes: FloatArray, low: FloatArray, high: FloatArray) -> FloatArray:
-    return np.array([np.fmin(extremes[0], low), np.fmax(extremes[1], high)])
 
 
 def _clopper_pearson(passed: int, trials: int, confidence: float) -> tuple[float, float]:

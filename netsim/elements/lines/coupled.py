@@ -134,7 +134,8 @@ class CoupledLine(LineLike):
             return bus_response(grid.wave(self.bus), self.length)
         # The sums of the two lines' voltages and currents obey the even mode, their differences the odd one.
         even, odd = (mode.section(grid).equations() for mode in self.modes)
-        return ManyPort(*(np.block([[e, e], [o, -o]]) for e, o in zip(even, odd, strict=True)))
+        halves = map(np.broadcast_arrays, even, odd)
+        return ManyPort(*(np.block([[e, e], [o, -o]]) for e, o in halves))
 
     def validity_warnings(self, f: FloatArray) -> list[str]:
         if self.bus is not None:

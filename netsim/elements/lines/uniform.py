@@ -25,13 +25,14 @@ if TYPE_CHECKING:
 _IDEAL_KEYS = ("z0", "delay", "eps_eff", "vf", "alpha", "loss", "f_loss")
 
 
-def length_of_angle(medium: Medium, angle: float, f0: float) -> float:
+def length_of_angle(medium: Medium, angle: float, f0: float) -> Any:
     """The length, in metres, that is `angle` radians long at `f0`."""
-    return length_at(float(medium.wave(np.array([f0])).gamma[0].imag), angle, f0, medium.cutoff)
+    beta = medium.wave(np.array([f0])).gamma.imag
+    return length_at(beta.item() if beta.ndim == 1 else beta, angle, f0, medium.cutoff)
 
 
-def length_at(beta: float, angle: float, f0: float, cutoff: float = 0.0) -> float:
-    if f0 <= cutoff or beta <= 0:
+def length_at(beta: Any, angle: float, f0: float, cutoff: float = 0.0) -> Any:
+    if f0 <= cutoff or np.any(beta <= 0):
         below = f", below the cutoff of {hertz(cutoff)}" if cutoff else ""
         raise ParameterError(
             f"no wave travels at f0={hertz(f0)}{below}, so an angle gives no length",

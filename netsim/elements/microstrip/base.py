@@ -13,7 +13,7 @@ from netsim import units
 from netsim.constants import C0, ETA0, FloatArray
 from netsim.declarations import number, special
 from netsim.elements.base import Element, FrequencyBlock
-from netsim.elements.responses import TwoPort
+from netsim.elements.responses import Entry, TwoPort
 from netsim.errors import ParameterError
 from netsim.fields.planar.far_field import open_end_resistance
 from netsim.media.base import MediumDraft
@@ -64,7 +64,7 @@ class MicrostripPart(Element):
     def strips(self) -> list[Microstrip]:
         strips = []
         for key, given in self._widths().items():
-            w = given or self.medium.values.get("w")
+            w = self.medium.values.get("w") if given is None else given
             if w is None:
                 raise ParameterError(
                     f"{self.kind} is missing a value for {key}", f"Add {key}=, a strip's width."
@@ -133,13 +133,13 @@ def end_capacitance(strip: Microstrip, grid: FrequencyBlock = _AT_DC) -> FloatAr
     u, er, power = strip.w / strip.h, strip.er, eps_eff**0.81
     q1 = 0.434907 * (power + 0.26) / (power - 0.189) * (u**0.8544 + 0.236) / (u**0.8544 + 0.87)
     q2 = 1 + u**0.371 / (2.358 * er + 1)
-    q3 = 1 + 0.5274 * math.atan(0.084 * u ** (1.9413 / q2)) / eps_eff**0.9236
-    q4 = 1 + 0.0377 * math.atan(0.067 * u**1.456) * (6 - 5 * math.exp(0.036 * (1 - er)))
-    q5 = 1 - 0.218 * math.exp(-7.5 * u)
+    q3 = 1 + 0.5274 * np.arctan(0.084 * u ** (1.9413 / q2)) / eps_eff**0.9236
+    q4 = 1 + 0.0377 * np.arctan(0.067 * u**1.456) * (6 - 5 * np.exp(0.036 * (1 - er)))
+    q5 = 1 - 0.218 * np.exp(-7.5 * u)
     return np.asarray(strip.h * q1 * q3 * q5 / q4 * np.sqrt(eps_eff) / (C0 * z0))
 
 
-def low_pass_tee(omega: FloatArray, l_first: float, c: float, l_second: float) -> TwoPort:
+def low_pass_tee(omega: FloatArray, l_first: Entry, c: Entry, l_second: Entry) -> TwoPort:
     """A series inductance, a shunt capacitance and another series inductance."""
     first, second, shunt = omega * l_first, omega * l_second, omega * -c
     a = 1 + first * shunt

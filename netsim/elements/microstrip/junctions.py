@@ -20,8 +20,9 @@ from netsim.elements.microstrip.base import (
     size_limit,
     width,
 )
-from netsim.elements.responses import ManyPort, TwoPort, matrix
+from netsim.elements.responses import Entry, ManyPort, TwoPort, matrix
 from netsim.media.planar.base import outside
+from netsim.media.trials import in_all_trials
 
 # The tee's formula takes its transformers through zero far beyond its range; they are held here.
 _LEAST_TURNS_SQUARED = 0.1
@@ -50,28 +51,30 @@ class Step(MicrostripPart):
     def _widths(self) -> dict[str, float | None]:
         return {"w1": self.w1, "w2": self.w2}
 
-    def _fitted(self) -> tuple[float, float]:
-        narrow, wide = sorted(self.strips, key=lambda strip: strip.w)
+    def _fitted(self) -> tuple[Entry, Entry]:
+        narrow, wide = self.strips
+        if in_all_trials(narrow.w > wide.w):
+            narrow, wide = wide, narrow
         u_narrow, u_wide = narrow.w / wide.h, wide.w / wide.h
         k = _STEP
         exposed = u_wide - u_narrow
         shaded = k["shade"] * u_narrow ** k["width_power"] * wide.er ** -k["er_power"]
         share = exposed / u_wide * exposed / (exposed + shaded)
         between_walls = u_wide + k["walls"] * u_wide / (1 + u_wide)
-        inductance = -MU0 * wide.h / math.pi * math.log(math.cos(math.pi / 2 * exposed / between_walls))
-        return inductance, share * float(end_capacitance(wide)[0])
+        inductance = -MU0 * wide.h / math.pi * np.log(np.cos(math.pi / 2 * exposed / between_walls))
+        return inductance, share * end_capacitance(wide)
 
     def _garg_bahl(self) -> tuple[float, float]:
         first, second = self.strips
-        ratio, log_er = first.w / second.w, math.log10(first.er)
-        nanohenries = first.h * (40.5 * (ratio - 1) - 75 * math.log10(ratio) + 0.2 * (ratio - 1) ** 2)
-        picofarads = math.sqrt(first.w * second.w) * ((10.1 * log_er + 2.33) * ratio - 12.6 * log_er - 3.17)
+        ratio, log_er = first.w / second.w, np.log10(first.er)
+        nanohenries = first.h * (40.5 * (ratio - 1) - 75 * np.log10(ratio) + 0.2 * (ratio - 1) ** 2)
+        picofarads = np.sqrt(first.w * second.w) * ((10.1 * log_er + 2.33) * ratio - 12.6 * log_er - 3.17)
         return nanohenries * 1e-9, picofarads * 1e-12
 
     def response(self, grid: FrequencyBlock) -> TwoPort:
         inductance, capacitance = self._fitted() if self.formula == "fitted" else self._garg_bahl()
         # Each side takes a part in proportion to its own inductance per metre.
-        first, second = (float(z0[0] * eps_eff[0] ** 0.5) for z0, eps_eff in map(lossless, self.strips))
+        first, second = (z0 * np.sqrt(eps_eff) for z0, eps_eff in map(lossless, self.strips))
         each = inductance / (first + second)
         return low_pass_tee(grid.omega, first * each, capacitance, second * each)
 
@@ -101,7 +104,7 @@ class Bend(MicrostripPart):
 
     def _circuit(self, u: float, er: float) -> tuple[float, float]:
         """Each arm's inductance in nH per metre of h, and the capacitance in pF per metre of w."""
-        return 220 * (1 - 1.35 * math.exp(-0.18 * u**1.39)), (10.35 * er + 2.5) * u + 2.6 * er + 5.64
+        return 220 * (1 - 1.35 * np.exp(-0.18 * u**1.39)), (10.35 * er + 2.5) * u + 2.6 * er + 5.64
 
     def response(self, grid: FrequencyBlock) -> TwoPort:
         (strip,) = self.strips
@@ -130,7 +133,7 @@ class MitredBend(Bend):
     _most_wavelengths = 0.22
 
     def _circuit(self, u: float, er: float) -> tuple[float, float]:
-        return 440 * (1 - 1.062 * math.exp(-0.177 * u**0.947)), (3.93 * er + 0.62) * u + 7.6 * er + 3.80
+        return 440 * (1 - 1.062 * np.exp(-0.177 * u**0.947)), (3.93 * er + 0.62) * u + 7.6 * er + 3.80
 
 
 class _Arm(NamedTuple):
@@ -163,7 +166,8 @@ class Tee(MicrostripPart):
     def _circuit(self, grid: FrequencyBlock) -> tuple[list[_Arm], FloatArray]:
         """The three arms, and the susceptance at the centre."""
         a, b, branch = self.strips
-        z, eps_eff = np.array([lossless(strip, grid) for strip in self.strips]).swapaxes(0, 1)
+        lines = np.broadcast_arrays(*(x for strip in self.strips for x in lossless(strip, grid)))
+        z, eps_eff = np.reshape(lines, (3, 2, *lines[0].shape)).swapaxes(0, 1)
         index = np.sqrt(eps_eff)
         beta, plate = grid.omega * index / C0, ETA0 * a.h / (z * index)
         # The frequency over the cutoff of each main arm's first higher mode.
@@ -179,8 +183,8 @@ class Tee(MicrostripPart):
         size = np.sqrt((plate[:2] * beta[:2] / turns).prod(axis=0)) / math.tau
         susceptance = 5.5 * (a.er + 2) / a.er * size / z[2] * main_shift.mean(axis=0) * shape
         arms = [_Arm(z[n], beta[n] * (branch.w / 2 - main_shift[n] * plate[2]), turns[n]) for n in (0, 1)]
-        reach = max(a.w, b.w) / 2 - branch_shift
-        return [*arms, _Arm(z[2], beta[2] * reach, np.ones(grid.f.shape))], susceptance
+        reach = np.maximum(a.w, b.w) / 2 - branch_shift
+        return [*arms, _Arm(z[2], beta[2] * reach, np.ones(z[2].shape))], susceptance
 
     def response(self, grid: FrequencyBlock) -> ManyPort:
         arms, susceptance = self._circuit(grid)

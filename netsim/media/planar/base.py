@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,7 @@ from netsim.media.planar.strip_loss import (
     ground_impedance,
     strip_impedance,
 )
+from netsim.media.trials import in_all_trials
 
 if TYPE_CHECKING:
     from netsim.media.mode_field import ModeField
@@ -90,9 +91,9 @@ class PlanarLine(MetalGuide):
         raise NotImplementedError
 
     @property
-    def _clearance(self) -> float:
+    def _clearance(self) -> Any:
         """From the strip to the nearest other conductor."""
-        return min(self._plane_distance, getattr(self, "s", math.inf))
+        return np.minimum(self._plane_distance, getattr(self, "s", math.inf))
 
     @property
     def costly(self) -> bool:
@@ -129,7 +130,7 @@ class PlanarLine(MetalGuide):
         z0, eps_eff, concentration = self._lossless(f, self.er)
         l = z0 * np.sqrt(eps_eff) / C0
         lossy: ComplexArray | FloatArray | float = eps_eff
-        if self.tand:
+        if in_all_trials(self.tand != 0):
             # eps_eff is all but linear in er, so its slope carries both the loss and the Debye law.
             step = 1e-4 * self.er
             z0_up, eps_eff_up, _ = self._lossless(f, self.er + step)
@@ -139,17 +140,17 @@ class PlanarLine(MetalGuide):
         c = lossy / (C0**2 * l)
         if self.sigma is None:
             return Wave.from_rlgc(f, 0, l, 0, c)
-        if f.size <= _REMEMBERED_POINTS:
+        if f.size <= _REMEMBERED_POINTS and np.ndarray not in map(type, vars(self).values()):
             metal_only = replace(self, er=1.0, tand=0.0, f_ref=None)
             r, internal = _remembered_metal(metal_only, np.asarray(f, float).tobytes(), self.sigma)
         else:
             r, internal = self._metal(f, self.sigma)
-        if self.rough:
+        if in_all_trials(self.rough != 0):
             omega = 2 * np.pi * f
             metal = roughened(
                 np.asarray(r + 1j * omega * internal, complex), f, self.sigma, self.rough, self.rough_model
             )
-            r, internal = metal.real, np.divide(metal.imag, omega, out=internal.copy(), where=f > 0)
+            r, internal = metal.real, np.where(f > 0, metal.imag / np.where(f > 0, omega, 1), internal)
         return Wave.from_rlgc(f, r * concentration, l + internal * concentration, 0, c)
 
     def _metal(self, f: FloatArray, sigma: float) -> ResistanceAndInductance:
@@ -158,18 +159,19 @@ class PlanarLine(MetalGuide):
         With a thin skin, by the incremental-inductance rule: Wheeler, Proc. IRE 30 (1942), 412–424.
         """
         # A knife edge would have infinite loss, so a strip with no thickness has the edge of a thin foil.
-        t = self.t or min(self.w / 100, self._clearance / 10)
-        step = 1e-3 * min(t, self.w, self._clearance)
+        is_thick, clearance = in_all_trials(self.t != 0), self._clearance
+        t = self.t if is_thick else np.minimum(self.w / 100, clearance / 10)
+        step = 1e-3 * np.minimum(np.minimum(t, self.w), clearance)
         layer, plane = (
             (1 / self._air_capacitance(t, a, b) - 1 / self._air_capacitance(t, -a, -b)) / (2 * step)
             for a, b in ((step, 0), (0, step))
         )
         side = self._side_share(t) * (layer - plane)
         strip = floored(layer - side, self.w, t)
-        underside = min(self._underside(self._air_capacitance(t, 0, 0)), 1)
+        underside = np.minimum(self._underside(self._air_capacitance(t, 0, 0)), 1)
         r_strip, l_strip = strip_impedance(f, sigma, self.w, self.t, strip, underside)
-        r_ground, l_ground = self._ground(f, complex_depth(f, sigma), max(plane, 0), side)
-        return r_strip + r_ground, l_strip + (l_ground if self.t else np.where(f > 0, l_ground, 0))
+        r_ground, l_ground = self._ground(f, complex_depth(f, sigma), np.maximum(plane, 0), side)
+        return r_strip + r_ground, l_strip + (l_ground if is_thick else np.where(f > 0, l_ground, 0))
 
     def _ground(
         self, f: FloatArray, depth: ComplexArray, plane: float, side: float

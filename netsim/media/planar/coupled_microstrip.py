@@ -22,6 +22,7 @@ from netsim.media.planar.microstrip_formulas import (
 )
 from netsim.media.planar.side_by_side import StripPair
 from netsim.media.planar.strip_maps import elliptic_ratio, slot_walls
+from netsim.media.trials import for_each_trial
 
 # Past this u, the far edge of a strip no longer changes what its neighbour does to the near one.
 _WIDEST = 20
@@ -68,6 +69,7 @@ class CoupledMicrostrip(StripPair, GroundedStrip):
         static = partial(self._capacitance, u, g)
         return dispersed(fh, er, static, p, impedance, u=u, t=t, gap=g, opposed=self.mode == "odd")
 
+    @for_each_trial
     def _capacitance(self, u: float, g: float, t: float, er: float) -> float:
         thin, thick = (_thin_even, _thick_even) if self.mode == "even" else (_thin_odd, _thick_odd)
         return thin(u, g, er) + (thick(u, g, t, er) if t else 0)
@@ -157,16 +159,16 @@ def _thick_odd(u: float, g: float, t: float, er: float) -> float:
 
 
 def _p7(fn: FloatArray, g: float, er: float) -> FloatArray:
-    p6 = (0.334 * math.exp(-3.3 * (er / 15) ** 3) + 0.746) * np.exp(-((fn / 18) ** 0.368))
-    return np.asarray(1 + 4.069 * g**0.479 * math.exp(-1.347 * g**0.595 - 0.17 * g**2.5) * p6)
+    p6 = (0.334 * np.exp(-3.3 * (er / 15) ** 3) + 0.746) * np.exp(-((fn / 18) ** 0.368))
+    return np.asarray(1 + 4.069 * g**0.479 * np.exp(-1.347 * g**0.595 - 0.17 * g**2.5) * p6)
 
 
 def _p15(fn: FloatArray, u: float, g: float, er: float) -> FloatArray:
     p8 = 0.7168 * (1 + 1.076 / (1 + 0.0576 * (er - 1)))
-    p9 = p8 - 0.7913 * math.atan(2.481 * (er / 8) ** 0.946) * (1 - np.exp(-((fn / 20) ** 1.424)))
+    p9 = p8 - 0.7913 * np.arctan(2.481 * (er / 8) ** 0.946) * (1 - np.exp(-((fn / 20) ** 1.424)))
     p10 = 0.242 * (er - 1) ** 0.55
-    p11 = 0.6366 * math.atan(1.263 * (u / 3) ** 1.629) * (np.exp(-0.3401 * fn) - 1)
+    p11 = 0.6366 * np.arctan(1.263 * (u / 3) ** 1.629) * (np.exp(-0.3401 * fn) - 1)
     p12 = p9 + (1 - p9) / (1 + 1.183 * u**1.376)
     p13 = 1.695 * p10 / (0.414 + 1.605 * p10)
     p14 = 0.8928 + 0.1072 * (1 - np.exp(-0.42 * (fn / 20) ** 3.215))
-    return np.asarray(np.abs(1 - 0.8928 * math.exp(-p13 * g**1.092) * (1 + p11) * p12 / p14))
+    return np.asarray(np.abs(1 - 0.8928 * np.exp(-p13 * g**1.092) * (1 + p11) * p12 / p14))

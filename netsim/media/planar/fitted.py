@@ -12,8 +12,10 @@ from netsim.constants import FloatArray
 
 def polynomial(terms: Mapping[str, float], **variables: FloatArray | float) -> FloatArray:
     """The sum of terms such as {"uvv": 2.5} for 2.5·u·v². Each variable's name is one letter."""
-    arrays = {name for name, value in variables.items() if isinstance(value, np.ndarray)}
-    # Terms that differ only in their scalars are gathered first, to save passes over the arrays.
+    arrays = {
+        name for name, value in variables.items() if isinstance(value, np.ndarray) and value.shape[-1] > 1
+    }
+    # Terms that differ only in what is constant over frequency are gathered first, to save passes over the arrays.
     gathered: dict[str, FloatArray | float] = {}
     for letters, factor in terms.items():
         key = "".join(sorted(name for name in letters if name in arrays))

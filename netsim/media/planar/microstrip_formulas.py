@@ -60,8 +60,8 @@ def equivalent(fh: FloatArray, er: float) -> tuple[FloatArray, float]:
 
     They were fitted from er = 2 up, so a lighter substrate is scaled to that at the same f·√(er − 1).
     """
-    fitted = max(er, 2.0)
-    return fh * (1e-6 * math.sqrt((er - 1) / (fitted - 1))), fitted
+    fitted = np.maximum(er, 2.0)
+    return fh * (1e-6 * np.sqrt((er - 1) / (fitted - 1))), fitted
 
 
 def dispersion(
@@ -71,10 +71,10 @@ def dispersion(
 
     Kirschning and Jansen, Electronics Letters 18 (1982), 272–273.
     """
-    p1 = 0.27488 + (0.6315 + 0.525 * (1 + 0.0157 * fn) ** -20) * u - 0.065683 * math.exp(-8.7513 * u)
-    p2 = 0.33622 * (1 - math.exp(-0.03442 * er))
-    p3 = 0.0363 * math.exp(-4.6 * u) * (1 - np.exp(-((fn / 38.7) ** 4.97)))
-    p4 = 1 + 2.751 * (1 - math.exp(-((er / 15.916) ** 8)))
+    p1 = 0.27488 + (0.6315 + 0.525 * (1 + 0.0157 * fn) ** -20) * u - 0.065683 * np.exp(-8.7513 * u)
+    p2 = 0.33622 * (1 - np.exp(-0.03442 * er))
+    p3 = 0.0363 * np.exp(-4.6 * u) * (1 - np.exp(-((fn / 38.7) ** 4.97)))
+    p4 = 1 + 2.751 * (1 - np.exp(-((er / 15.916) ** 8)))
     return np.asarray(p1 * p2 * ((0.1844 * even + p3 * p4) * fn * odd) ** 1.5763)
 
 
@@ -98,14 +98,12 @@ def dispersed(
     """
     air, loaded = capacitance(t, 1), capacitance(t, er)
     static, g = loaded / air, p / (1 + p)
-    phase = np.minimum(fh * (2 * math.pi / C0 * math.sqrt(er - 1)), 2.2)  # The fit ends here.
+    phase = np.minimum(fh * (2 * math.pi / C0 * np.sqrt(er - 1)), 2.2)  # The fit ends here.
     growth = g * polynomial(impedance, g=g, v=phase / (2 + phase), e=1 / er, u=u / (1 + u), s=1 / (1 + gap))
     walls = 1 - capacitance(0, 1) / air
     k = _CONCENTRATION
-    growth *= 1 + k["z0_walls"] * walls / (1 + walls)
+    growth = growth * (1 + k["z0_walls"] * walls / (1 + walls))
     loss = k["loss"] * u / (u + k["narrow"]) / (1 + u / k["wide"])
-    loss *= (1 + k["thick"] * min(t, 1)) / (1 + k["opposed"] * opposed / gap)
+    loss = loss * (1 + k["thick"] * np.minimum(t, 1)) / (1 + k["opposed"] * opposed / gap)
     concentration = np.exp(loss * g + k["walls"] * walls * growth)
-    return Lossless(
-        ETA0 / math.sqrt(air * loaded) * np.exp(growth), static + (er - static) * g, concentration
-    )
+    return Lossless(ETA0 / np.sqrt(air * loaded) * np.exp(growth), static + (er - static) * g, concentration)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import functools
-import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
+
+import numpy as np
 
 from netsim import units
 from netsim.constants import ComplexArray, FloatArray
@@ -101,7 +102,7 @@ class StripPair(PlanarLine, NumberedMedium):
         if self.mode == "even":
             return ground_impedance(f, plane * depth, strips=2)
         # Opposite return currents cancel as they spread, so they reach no deeper than the pair's own size.
-        reach = _ODD_RETURN["reach"] * math.hypot(self.w + self.s, self._plane_distance)
+        reach = _ODD_RETURN["reach"] * np.hypot(self.w + self.s, self._plane_distance)
         return ground_impedance(f, plane * depth / (1 + depth / reach))
 
 

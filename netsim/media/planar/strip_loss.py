@@ -8,10 +8,12 @@ are causal; its constants are fitted to eddy-current solutions. Impedances are c
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
 from netsim.constants import MU0, ComplexArray, FloatArray
+from netsim.media.trials import in_all_trials
 
 ResistanceAndInductance = tuple[FloatArray, FloatArray]
 
@@ -35,13 +37,13 @@ def complex_depth(f: FloatArray, sigma: float, lowest: float = _LOWEST_HZ) -> Co
     return np.asarray((1 - 1j) / np.sqrt(4 * np.pi * MU0 * sigma * np.maximum(f, lowest)))
 
 
-def floored(crowding: float, w: float, t: float) -> float:
+def floored(crowding: float, w: float, t: float) -> Any:
     """The slope of a fitted formula can fall short for a tall strip, so it is kept smoothly above the least loss.
 
     That is the loss of an even current, times 4/π for a square: Cockcroft, Proc. R. Soc. A (1929).
     """
     least = (1 + (4 / math.pi - 1) * 4 * w * t / (w + t) ** 2) / (2 * (w + t))
-    return (crowding + least + math.hypot(crowding - least, 0.04 * least)) / 2
+    return (crowding + least + np.hypot(crowding - least, 0.04 * least)) / 2
 
 
 def strip_impedance(
@@ -52,13 +54,13 @@ def strip_impedance(
     The impedance of a slab (Ramo, Whinnery and Van Duzer, Fields and Waves in Communication Electronics),
     with terms for the uneven faces and for the edges.
     """
-    if not t:
+    if in_all_trials(t == 0):
         return _split(f, np.where(f > 0, crowding * complex_depth(f, sigma), 0))
     k = _STRIP
     perimeter = 2 * (w + t)
     half = w * t / perimeter
     excess = crowding * perimeter - 1
-    faces = min(k["faces"] * underside**2, excess)
+    faces = np.minimum(k["faces"] * underside**2, excess)
     edges = excess - faces
     edgy = edges / (1 + edges)
     spread = k["spread"] * (1 - k["underside"] * underside) * (w + t) ** 2 / (w * t)
@@ -69,7 +71,7 @@ def strip_impedance(
     x = half / depth
     tanh = _tanh(x)
     gathered = _gathered(x * tanh, spread, k["lag"] * (1 + k["edge_lag"] * edgy**2))
-    at_corners = k["corners"] * math.pow(edgy, k["corner_power"])
+    at_corners = k["corners"] * edgy ** k["corner_power"]
     corners = at_corners * x / (k["corner_onset"] + x * (x - k["corner_peak"]))
     z = depth * (1 / perimeter) * ((1 + edges * gathered) / tanh + faces * tanh + corners)
     return _split(np.maximum(f, settled), z)
@@ -96,7 +98,7 @@ def ground_impedance(f: FloatArray, z: ComplexArray, strips: int = 1) -> Resista
 
 def _gathered(skin: ComplexArray, spread: float, lag: float) -> ComplexArray:
     """How far the current has gathered at the edges, from 0 at DC to 1, logarithmically in a thin sheet."""
-    return _log1p(spread * skin / (skin + lag)) * (1 / math.log1p(spread))
+    return _log1p(spread * skin / (skin + lag)) * (1 / np.log1p(spread))
 
 
 def _split(f: FloatArray, z: ComplexArray) -> ResistanceAndInductance:

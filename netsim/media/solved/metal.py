@@ -33,7 +33,7 @@ def metal_impedance(model: Model, part: Section, f: FloatArray, level: int = EDD
     z, worst = internal_impedance(part, model.sigma, f, level), worst_metal(model)
     if worst.sigma is None:
         return z
-    z = roughened(z, f, worst.sigma, worst.rough, worst.rough_model)
+    z = roughened(z, f[:, None, None], worst.sigma, worst.rough, worst.rough_model)
     if any(block.is_sheet and model.sigma[block.material] for block in part.metals):
         z += worst.surface_impedance(f)[:, None, None] * np.array(
             sheet_crowding(part, surface_weights(model))

@@ -15,6 +15,7 @@ import numpy as np
 from netsim import units
 from netsim.constants import C0, EPS0, ETA0, MU0
 from netsim.errors import ParameterError
+from netsim.media.trials import in_all_trials
 from netsim.units import Exponents, Quantity
 
 _Result = tuple[Exponents | None, bool]
@@ -128,9 +129,12 @@ def _product(a: Quantity, b: Quantity, power: int = 1) -> _Result:
     if not (first or second):
         return None, a.opaque or b.opaque
     factor = b if first else a
-    if factor.opaque or np.ndim(factor.value) or (second and power < 0):
+    shape = np.shape(factor.value)
+    is_of_trials = shape[1:] == (1,)
+    if factor.opaque or (shape and not is_of_trials) or (second and power < 0):
         return _UNKNOWN
-    ordinary = factor.value == 0 or _ORDINARY_FACTORS[0] < abs(factor.value) < _ORDINARY_FACTORS[1]
+    size = abs(factor.value)
+    ordinary = in_all_trials((size == 0) | ((size > _ORDINARY_FACTORS[0]) & (size < _ORDINARY_FACTORS[1])))
     return (first or second, True) if ordinary else _UNKNOWN
 
 

@@ -52,6 +52,13 @@ class Evaluator:
             raise _pointed(error, values) from None
 
     def element(self, recipe: Recipe, values: Values, scope: ParameterScope) -> Element:
+        self.fill(recipe, values, scope)
+        try:
+            return recipe.finish(self.probe)
+        except ParameterError as error:
+            raise _pointed(error, values) from None
+
+    def fill(self, recipe: Recipe, values: Values, scope: ParameterScope) -> None:
         medium = recipe.medium.model if recipe.medium else None
         mistakes = []
         for key, token in values:
@@ -66,10 +73,6 @@ class Evaluator:
                     mistakes.append(placed(error, token if slot else key))
         if mistakes:
             raise NetlistError(mistakes)
-        try:
-            return recipe.finish(self.probe)
-        except ParameterError as error:
-            raise _pointed(error, values) from None
 
     def _note_if_bare(
         self, key: Token, param: Param, token: Token, value: Any, medium: type[Declared] | None

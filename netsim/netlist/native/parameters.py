@@ -15,6 +15,7 @@ from netsim.circuit import Changes, Circuit
 from netsim.constants import FloatArray
 from netsim.declarations import Param
 from netsim.elements.base import Element
+from netsim.elements.building import Recipe
 from netsim.elements.repeated import Repeated
 from netsim.elements.slips import ordinary_range, warn_of_bare_numbers
 from netsim.errors import Location, NetsimError, ParameterError, collect_warnings, did_you_mean, warn
@@ -181,6 +182,23 @@ class Netlist:
             )
 
         return with_letters_decided(attempt, self.scope.unit_letters)
+
+    def recipes(self, columns: Mapping[str, FloatArray]) -> dict[str, Recipe] | None:
+        """Of the parts that depend on these parameters, each a column of trials; None if more than parts do."""
+        keys = {self.known(name): column for name, column in columns.items()}
+        settings = [setting for setting, _ in (*self.temperatures, *self.repeats.values())]
+        if keys.keys() & self._sweep_needs.union(*(setting.needs for setting in settings)):
+            return None
+        scope = self._scope_with(self.scope.given, self.scope.unit_letters)
+        for key, column in keys.items():
+            scope.vary(key, cast(Quantity, self._override(key, column.item(0)))._replace(value=column))
+        evaluator, renewed, recipes = Evaluator(self.evaluator.probe), {self._first_scope: scope}, {}
+        for part in self.dependents:
+            if keys.keys() & part.needs:
+                inner = part.scope.under(renewed)
+                recipes[part.name] = evaluator.recipe(part.model, part.values, inner)
+                evaluator.fill(recipes[part.name], part.values, inner)
+        return recipes if evaluator.unit_letters <= scope.unit_letters else None
 
     def _evaluate_again(self, names: set[str], evaluator: Evaluator) -> Changes:
         """What depends on these parameters. One that is now an expression brings others along in `needs`."""

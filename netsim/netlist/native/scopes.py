@@ -199,6 +199,10 @@ class ParameterScope:
             raise found.with_traceback(None)
         return found
 
+    def vary(self, name: str, column: Quantity) -> None:
+        """Gives a top-level parameter one value a trial. As a Formula, it goes wherever `f` may."""
+        self._values[name] = Value(Formula(Expression((column,), ()), {}), frozenset({name}))
+
     def _settle(self, name: str, source: Token | Quantity, scope: ParameterScope) -> Value | NetsimError:
         literal = functools.partial(self._number_of, self.block.params[name][0])
         try:
