@@ -53,7 +53,7 @@ def ratio(name: str, circuit: netsim.Circuit, f: np.ndarray | None) -> float:
         lambda: netsim.sweep(circuit, f * next(scales)),
         lambda: netsim.noise(circuit, f * next(scales)),
         lambda: netsim.noise(circuit, f * next(scales)).contributions,
-        rounds=3,
+        rounds=7,
     )
     print(f"{name:24}{plain * 1e3:8.1f} ms{noisy / plain:8.1f}×{shared / plain:12.1f}×", flush=True)
     return noisy / plain

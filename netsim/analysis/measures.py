@@ -47,11 +47,18 @@ class SweptData(NamedTuple):
     def at(self, points: IntArray | slice) -> SweptData:
         return SweptData(
             self.f[points],
-            self.s[..., points, :, :],
+            self.s[..., points, :, :] if isinstance(points, slice) else self.s.take(points, axis=-3),
             self.reference.at(points),
             self.labels,
             self.noise and self.noise.at(points),
             None if self.power is None else self.power[..., points],
+        )
+
+    def as_one_trial(self) -> SweptData:
+        """With a first axis of length 1."""
+        noise = self.noise and ChainNoise(*(x[None] for x in self.noise))
+        return self._replace(
+            s=self.s[None], noise=noise, power=None if self.power is None else self.power[None]
         )
 
     def entry(self, of: Subject) -> ComplexArray:

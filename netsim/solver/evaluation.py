@@ -7,8 +7,6 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from netsim.circuit import Part
 from netsim.constants import FloatArray
 from netsim.elements.base import Element, FrequencyBlock
@@ -18,7 +16,7 @@ from netsim.solver.cascading import Cascader, ChainStep
 from netsim.solver.families import Family, gathered
 from netsim.solver.kernel import calls
 from netsim.solver.kernel.loading import kernel
-from netsim.solver.like_kinds import can_stack, kernel_link, likeness, side_by_side
+from netsim.solver.like_kinds import can_stack, kernel_link, kernel_table, likeness, side_by_side
 from netsim.solver.reduction import Link, Reduction, Role
 from netsim.solver.wiring import Branch
 
@@ -112,7 +110,7 @@ class Evaluation:
         for is_known, same in itertools.groupby(rows, bool):
             run = list(same)
             if is_known and len(run) >= _FEWEST_TOGETHER:
-                result.append(np.array(run))
+                result.append(kernel_table(run))
             else:
                 result += links[start : start + len(run)]
             start += len(run)

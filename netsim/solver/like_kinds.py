@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from netsim.constants import FloatArray
 from netsim.elements.base import Element
 from netsim.elements.controlled_sources import Cccs, Ccvs, Vccs, Vcvs
 from netsim.elements.lines.uniform import Line, Stub
@@ -51,7 +52,7 @@ def side_by_side(elements: Sequence[Element]) -> Element:
     return stacked
 
 
-def kernel_link(role: Role, element: Any, highest_f: float) -> tuple[int, float, float] | None:
+def kernel_link(role: Role, element: Any, highest_f: float) -> tuple[int, Any, Any] | None:
     """The element as the kernel's cascade takes it, if it can: an ideal line, or a plain R, L or C."""
     kind = type(element)
     if kind is Line:
@@ -65,6 +66,20 @@ def kernel_link(role: Role, element: Any, highest_f: float) -> tuple[int, float,
     else:
         impedance = calls.SERIES_IMPEDANCE if role == "series" else calls.SHUNT_IMPEDANCE
         link = (impedance, element.l, 0.0) if kind is Inductor else (impedance, 0.0, element.r)
-    if not (isinstance(link[1], float) and isinstance(link[2], float)):
-        return None
-    return None if kind is Line and link[1] * highest_f > _MOST_TURNS else link
+    _, first, second = link
+    if not (type(first) is type(second) is float):
+        if not all(np.isrealobj(x) and np.shape(x)[1:] in ((), (1,)) for x in (first, second)):
+            return None
+        first = np.max(first)
+    return None if kind is Line and first * highest_f > _MOST_TURNS else link
+
+
+def kernel_table(links: Sequence[Any]) -> FloatArray:
+    """Of shape (trials, links, 3). A value of a link is a number, or a column of trials."""
+    values = [value for link in links for value in link]
+    if np.ndarray not in map(type, values):
+        return np.array(values).reshape(1, -1, 3)
+    table = np.empty((max(map(np.size, values)), len(values)))
+    for k, value in enumerate(values):
+        table[:, k : k + 1] = value
+    return table.reshape(len(table), -1, 3)

@@ -16,6 +16,8 @@ from netsim.elements.responses import Entry, OnePort, Response, TwoPort, matrix
 from netsim.errors import ParameterError, warn
 from netsim.formatting import hertz
 from netsim.network.references import USUAL_OHMS, Reference
+from netsim.solver.kernel import calls
+from netsim.solver.kernel.loading import kernel
 
 
 def impedance_level(reference: Reference) -> float:
@@ -52,6 +54,9 @@ def terminate(reference: Reference, whole: Response, s: ComplexArray) -> None:
         s[:, 0, 0] = np.divide(v - reflected[0] * whole.u, v + z[0] * whole.u)
         return
     assert isinstance(whole, TwoPort)
+    if (compiled := kernel()) and all(type(x) is float and x > 0 for x in z):
+        calls.terminate(compiled, whole, z[0], z[1], s)
+        return
     a, b, c, d, forward, backward = whole
     # The current into each port, with the other one terminated.
     i1, i2 = c * (-1j * z[1]) + d, c * (-1j * z[0]) + a

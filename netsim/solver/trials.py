@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import functools
 from collections.abc import Mapping, Sequence
@@ -28,8 +29,10 @@ _ELEMENTS = frozenset(
     "step bend mitred_bend tee open_end".split()
 )
 _MEDIA = frozenset({"microstrip", "coupled_microstrip"})
+# A key takes no column after all, or a trial is impossible; evaluating each trial tells which.
+_NO_COLUMNS = NetsimError, ValueError, TypeError
 # Enough to hide Python's overhead, and few enough for the arrays to stay in the processor's cache.
-_POINTS_AT_ONCE = 30_000
+_POINTS_AT_ONCE = 60_000
 
 
 class OneByOne(Exception):
@@ -62,31 +65,26 @@ def sweep_trials(circuit: Circuit, recipes: Mapping[str, Recipe], count: int, f:
         raise OneByOne
     plan, trials = plan_for(circuit, parts, ports), _Trials(count, f)
     for name, recipe in recipes.items():
-        part = parts[numbers[name]]
-        parts[numbers[name]] = part._replace(element=_Varied(recipe, part.element))
+        parts[numbers[name]] = trials.varied(parts[numbers[name]], recipe)
     reference = terminations_of(ports, trials.grid)
-    points = np.tile(np.arange(len(f)), count)
-    s = np.empty((len(points), len(ports), len(ports)), complex)
+    z0 = reference.z0 if len(reference.z0) == 1 else np.tile(reference.z0, (count, 1))
+    s = np.empty((count * len(f), len(ports), len(ports)), complex)
     unsolved = plan.solve_reduced(
         Evaluation(parts, plan.reduction, f.max()),
         lambda number: trials.response(parts[number]),
         FrequencyBlock(np.tile(f, count)),
-        reference.at(points),
+        reference._replace(z0=z0),
         s,
         lambda _: None,
     )
     return SweptTrials(s.reshape(count, len(f), *s.shape[1:]), reference, unsolved.reshape(count, -1))
 
 
-class _Varied(Varying):
-    """Stands for a part whose values differ among the trials, so that the solver evaluates it by itself."""
+class _StandIn(Varying):
+    """Shows the solver a part's kind, but no values that it could use by itself."""
 
-    def __init__(self, recipe: Recipe, nominal: Element) -> None:
-        self.recipe, self.sample = recipe, sample_of(nominal)
-
-    @property
-    def may_resonate(self) -> bool:
-        return self.sample.may_resonate
+    def __init__(self, nominal: Element) -> None:
+        self.sample = sample_of(nominal)
 
 
 class _Trials:
@@ -95,26 +93,34 @@ class _Trials:
     def __init__(self, count: int, f: FloatArray) -> None:
         self.grid = FrequencyBlock(f)
         self._shape = count, len(f)
+        self._values: dict[str, tuple[Recipe, dict[str, Any], dict[str, Any]]] = {}
 
     @functools.cached_property
     def _grids(self) -> list[FrequencyBlock]:
         """In each, the parts of one trial share their media's waves."""
         return [FrequencyBlock(self.grid.f) for _ in range(self._shape[0])]
 
-    def response(self, part: Part) -> Response:
-        if not isinstance(part.element, _Varied):
-            return self._in_a_row(response_of(part, self.grid))
-        recipe = part.element.recipe
+    def varied(self, part: Part, recipe: Recipe) -> Part:
+        """With an element whose values are columns, or else with one that only stands for it."""
         own = self._read(recipe.values)
         of_medium = self._read({**recipe.medium.values, **recipe.medium_values} if recipe.medium else {})
-        if any(np.shape(value)[-1:] > (1,) for value in of_medium.values() if isinstance(value, np.ndarray)):
+        columns = [value for value in of_medium.values() if isinstance(value, np.ndarray)]
+        if any(column.shape[1] > 1 for column in columns):
             raise OneByOne
-        if _takes_columns(recipe, of_medium):
-            try:
-                return self._in_a_row(recipe.build(own, of_medium).response(self.grid))
-            except (NetsimError, ValueError, TypeError):
-                pass  # One of these keys takes no column, or a trial is impossible, which shows below too.
-        return self._in_a_row(self._each(recipe, own, of_medium))
+        self._values[part.name] = recipe, own, of_medium
+        medium_takes_them = not columns or (recipe.medium is not None and recipe.medium.model.kind in _MEDIA)
+        if recipe.model.kind in _ELEMENTS and medium_takes_them and not own.get("radiation"):
+            with contextlib.suppress(*_NO_COLUMNS):
+                return part._replace(element=recipe.build(own, of_medium))
+        return part._replace(element=_StandIn(part.element))
+
+    def response(self, part: Part) -> Response:
+        if part.name not in self._values:
+            return self._in_a_row(response_of(part, self.grid))
+        if not isinstance(part.element, _StandIn):
+            with contextlib.suppress(*_NO_COLUMNS):
+                return self._in_a_row(part.element.response(self.grid))
+        return self._in_a_row(self._each(*self._values[part.name]))
 
     def _read(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """What varies becomes an array of shape (trials or 1, points or 1)."""
@@ -149,19 +155,14 @@ class _Trials:
         return mapped(response, self._entry_in_a_row)
 
     def _entry_in_a_row(self, entry: Entry) -> Entry:
-        return np.broadcast_to(entry, self._shape).ravel() if isinstance(entry, np.ndarray) else entry
+        if not isinstance(entry, np.ndarray):
+            return entry
+        return (entry if entry.shape == self._shape else np.broadcast_to(entry, self._shape)).ravel()
 
 
 @functools.cache
 def _for_arrays(param: Param) -> Param:
     return dataclasses.replace(param, vector=True)
-
-
-def _takes_columns(recipe: Recipe, of_medium: Mapping[str, Any]) -> bool:
-    if recipe.model.kind not in _ELEMENTS or recipe.values.get("radiation"):
-        return False
-    medium_varies = any(isinstance(value, np.ndarray) for value in of_medium.values())
-    return recipe.medium is None or recipe.medium.model.kind in _MEDIA or not medium_varies
 
 
 def _row(values: Mapping[str, Any], trial: int) -> dict[str, Any]:

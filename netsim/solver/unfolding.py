@@ -98,8 +98,11 @@ class Unfolding:
         if self._transposed:
             links = [TwoPort(*link[:4], link.backward, link.forward) for link in links]
         end = OnePort.from_impedance(sources[1][0]) if cascade.end is None else cascade.end
-        forwards = _walk(links, sources[0][0], end)
-        if cascade.end is None:
+        from_start = cascade.end is not None or bool(sources[0][1].any())
+        from_end = cascade.end is None and (not from_start or bool(sources[1][1].any()))
+        if from_start:
+            forwards = _walk(links, sources[0][0], end)
+        if from_end:
             turned = [link.reversed() for link in reversed(links)]
             backwards = _walk(turned, sources[1][0], OnePort.from_impedance(sources[0][0]))[::-1]
         states, node = [], cascade.pairs[0][0]
@@ -110,12 +113,15 @@ class Unfolding:
             if inner not in self._needed:
                 continue
             response = self._responses[inner]
-            state = _on_link(role, response, links[n], *forwards[n], sources[0][1])
-            if cascade.end is None:
+            found = []
+            if from_start:
+                found.append(_on_link(role, response, links[n], *forwards[n], sources[0][1]))
+            if from_end:
                 other = _on_link(role, response, links[n].reversed(), *backwards[n], sources[1][1])
-                state += -other if role == "series" else other[:, ::-1]
-            if isinstance(response, OnePort):
-                state *= sign
+                found.append(-other if role == "series" else other[:, ::-1])
+            state = sum(found[1:], found[0])
+            if isinstance(response, OnePort) and sign < 0:
+                state = -state
             elif role == "reversed":
                 state = state[:, ::-1]
             states.append((inner, state[0], state[1]))

@@ -22,6 +22,7 @@ from netsim.analysis.noise.parts import (
     PortNoise,
     dissipation,
     is_lossless,
+    is_plainly_lossless,
     noise_model,
 )
 from netsim.circuit import Circuit, Part, as_solved, response_of, temperature_of
@@ -94,15 +95,19 @@ class _Sum:
         """S, and what `terminated_z` gives."""
         unusual = [k for k, x in enumerate(self._models) if not x.is_thermal or x.kelvin != self._base]
         if unusual:
+            driven = ends[1:] if self._keeps_parts else ends  # A share needs only the output.
             network = sweep_interior(
-                circuit, f, ends, self._visit, transposed=True, wanted=self._wants, among=unusual
+                circuit, f, driven, self._visit, transposed=True, wanted=self._wants, among=unusual
             )
         else:
             network = sweep(circuit, f)
         seen, admittances = terminated_z(network, ends), 1 / Reference.of(network).z0
         # Where a capacitor or an inductor blocks DC, what the solver lets through is round-off.
         seen[1, (f == 0) & (abs(network.s[:, ends[1], ends[0]]) < _ROUND_OFF), ends[0]] = 0
-        for k, port in enumerate(circuit.ports):
+        ports = circuit.ports
+        if not self._base and len(ports) == 2:
+            return network, seen
+        for k, port in enumerate(ports):
             z, conductance = seen[:, :, k], np.maximum(admittances[:, k].real, 0)
             taken = PortNoise(z.real**2 + z.imag**2, z[0] * z[1].conj())
             self._subtract(slice(None), taken.times(admittances[:, k].real))
@@ -142,7 +147,7 @@ class _Sum:
         if noise.left_out is not None:
             self.left_out[number][:, points] = noise.left_out
         if self._keeps_parts:
-            self.by_part[number][points] = noise.own[1]
+            self.by_part[number][points] = noise.own[-1]
             if len(self.by_part) * len(self.cross) > 2 * MAX_RESULT_ENTRIES:
                 message = f"the parts' shares are past the limit of {2 * MAX_RESULT_ENTRIES:,} numbers"
                 raise LimitError(message, "Use fewer points.")
@@ -171,19 +176,21 @@ class _Sum:
 
 
 def _prepared(circuit: Circuit, f: ArrayLike | None) -> tuple[Circuit, list[PartNoise], FloatArray]:
-    circuit = as_solved(circuit, frequencies_for(circuit, f, circuit.ports))
-    circuit = _with_repeats_resolved(circuit)
+    frequencies = frequencies_for(circuit, f, circuit.ports)
+    circuit = _with_repeats_resolved(as_solved(circuit, frequencies))
     with collect_warnings():  # The sweep gives them.
-        parts, ports = parts_and_ports(circuit)
-    frequencies = frequencies_for(circuit, f, ports)
+        parts, _ = parts_and_ports(circuit)
     models = [noise_model(part, temperature_of(circuit, part), circuit.temperature) for part in parts]
     if all(_is_lossless_passive(model, frequencies) for model in models):
-        models = [PartNoise(part, 0.0) for part in parts]
+        for model in models:
+            model.kelvin = 0.0
     return circuit, models, frequencies
 
 
 def _is_lossless_passive(model: PartNoise, f: FloatArray) -> bool:
     """One point shows the form of a response. A medium is not asked, as it may be costly."""
+    if is_plainly_lossless(model.part.element):
+        return True
     if not model.is_thermal or getattr(model.part.element, "medium", None) is not None:
         return False
     return is_lossless(response_of(model.part, FrequencyBlock(f[-1:])))
@@ -195,9 +202,9 @@ def _part_by_part(models: Sequence[PartNoise], f: FloatArray, by_part: bool = Fa
     return _Sum(lossy, len(f), 0.0, by_part)
 
 
-def _from_source(network: Network, seen: ComplexArray, source: int) -> FloatArray:
+def _from_source(source: ComplexArray, seen: ComplexArray) -> FloatArray:
     """The noise that the source at T0 puts on the input and the output."""
-    return np.asarray(abs(seen[:, :, source]) ** 2 * np.maximum((1 / network.z0[:, source]).real, 0))
+    return np.asarray(abs(seen) ** 2 * np.maximum((1 / source).real, 0))
 
 
 @np.errstate(all="ignore")
@@ -208,7 +215,8 @@ def sweep_noise(circuit: Circuit, f: ArrayLike | None, ends: tuple[int, int]) ->
     base, usual = max(counts.items(), key=lambda pair: pair[1], default=(0.0, 0))
     total = _Sum(models, len(frequencies), base if 2 * usual > len(models) else 0.0)
     network, seen = total.solve(circuit, frequencies, ends)
-    from_source = _from_source(network, seen, ends[0])
+    source = Reference.of(network).z0[:, ends[0]]
+    from_source = _from_source(source, seen[:, :, ends[0]])
     inexact = total.settle(from_source)
     if inexact.size:
         exact = _part_by_part(models, frequencies[inexact])
@@ -218,7 +226,7 @@ def sweep_noise(circuit: Circuit, f: ArrayLike | None, ends: tuple[int, int]) ->
     np.maximum(total.own, 0, out=total.own)
     warned = total.warnings(frequencies, from_source)
     warn_naming_parts(warned)
-    chain = _referred_to_input(total, seen[0, :, ends[0]], seen[1, :, ends[0]], network.z0[:, ends[0]])
+    chain = _referred_to_input(total, seen[0, :, ends[0]], seen[1, :, ends[0]], source)
     is_complete = not any(NO_NOISE_DATA in text or text == FITTED_NOISE for text in warned)
     return CircuitNoise(network, chain, total.own[1] / from_source[1], is_complete)
 
@@ -235,7 +243,7 @@ def noise_by_part(circuit: Circuit, f: FloatArray, ends: tuple[int, int]) -> dic
     weights = {
         k: np.nansum(noise / total.own[1]) for k, noise in sorted(total.by_part.items()) if noise.any()
     }
-    to_kelvin = T0 / _from_source(network, seen, ends[0])[1]
+    to_kelvin = T0 / _from_source(network.z0[:, ends[0]], seen[1, :, ends[0]])
     return {names[k]: total.by_part[k] * to_kelvin for k in sorted(weights, key=lambda k: -weights[k])}
 
 
@@ -274,14 +282,14 @@ def terminated_z(network: Network, ends: Sequence[int]) -> ComplexArray:
 def _referred_to_input(total: _Sum, z11: ComplexArray, z21: ComplexArray, source: ComplexArray) -> ChainNoise:
     """The sources at the input are v = v_in − a·v_out and i = −v_in/source − c·v_out."""
     (at_input, at_output), cross = total.own, total.cross
-    a, c = z11 / z21, (1 - z11 / source) / z21
-
-    def mean(x: tuple[Any, Any], y: tuple[Any, Any]) -> Any:
-        first, second = np.conj(y[0]), np.conj(y[1])
-        return x[0] * (first * at_input + second * cross) + x[1] * (first * cross.conj() + second * at_output)
-
-    voltage, current = (1, -a), (-1 / source, -c)
-    correlation = mean(voltage, current)
-    determinant = np.maximum(at_input * at_output - abs(cross) ** 2, 0) / abs(z21) ** 2
-    rn, gn = (np.maximum(mean(x, x).real, 0) for x in (voltage, current))
+    y, over = 1 / source, 1 / z21
+    a, c = z11 * over, (1 - z11 * y) * over
+    determinant = np.maximum(at_input * at_output - abs(cross) ** 2, 0) * abs(over) ** 2
+    # The means of v, and of −i, with v_in and with v_out.
+    back = cross.conj()
+    v_in, v_out = at_input - a * back, cross - a * at_output
+    i_in, i_out = y * at_input + c * back, y * cross + c * at_output
+    y, c = y.conj(), c.conj()
+    correlation = -(v_in * y + v_out * c)
+    rn, gn = np.maximum((v_in - v_out * a.conj()).real, 0), np.maximum((i_in * y + i_out * c).real, 0)
     return ChainNoise(rn, correlation, gn, np.sqrt(determinant + correlation.real**2))

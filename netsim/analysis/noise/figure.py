@@ -22,6 +22,7 @@ from netsim.errors import ParameterError
 from netsim.formatting import format_polar, hertz
 from netsim.frequencies import as_frequencies
 from netsim.network.noise import T0, noise_figure
+from netsim.network.references import Reference
 from netsim.summary import Summarised, Summary, Table
 
 if TYPE_CHECKING:
@@ -59,12 +60,12 @@ class Noise(Summarised):
     """The transducer gain from the input to the output."""
     network: Network = field(repr=False)
     """The S-parameters of all ports."""
-    _by_part: Callable[[], dict[str, FloatArray]] = field(repr=False)
+    _by_part: Callable[[FloatArray], dict[str, FloatArray]] = field(repr=False)
 
     @functools.cached_property
     def contributions(self) -> dict[str, FloatArray]:
         """What each noisy part adds to `temperature`, in kelvin; the noisiest first. Worked out on first use."""
-        return self._by_part()
+        return self._by_part(self.f)
 
     def _summary(self) -> Summary:
         known = [k for k, figure in enumerate(self.nf_db.tolist()) if math.isfinite(figure)]
@@ -92,9 +93,7 @@ class Noise(Summarised):
         if not total:
             yield f"\nNo part adds noise at {hertz(self.f[best])}."
             return
-        shares = sorted(
-            ((name, x[best]) for name, x in self.contributions.items()), key=lambda pair: -pair[1]
-        )
+        shares = [(name, x.item()) for name, x in self._by_part(self.f[[best]]).items()]
         if len(shares) > _PARTS + 1:
             shares[_PARTS:] = [(f"{len(shares) - _PARTS} others", sum(share for _, share in shares[_PARTS:]))]
         where = ", where the noise figure is lowest" * (len(known) > 1)
@@ -151,13 +150,13 @@ def noise(
             name=circuit.name,
             input=ends[0] + 1,
             output=ends[1] + 1,
-            f=network.f,
+            f=network.f.copy(),
             nf_db=noise_figure(excess),
             temperature=T0 * excess,
             nfmin_db=noise_figure(chain.least_excess()),
-            gamma_opt=chain.gamma_opt(network.z0[:, ends[0]]),
+            gamma_opt=chain.gamma_opt(Reference.of(network).z0[:, ends[0]]),
             rn=chain.rn,
             gain_db=10 * np.log10(TwoPortS.between(network, ends).transducer_gain()),
             network=network,
-            _by_part=functools.partial(noise_by_part, circuit.with_params({}), network.f.copy(), ends),
+            _by_part=functools.partial(noise_by_part, circuit.with_params({}), ends=ends),
         )

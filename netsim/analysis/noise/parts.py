@@ -20,6 +20,8 @@ from netsim.circuit import Part, blamed_on
 from netsim.constants import NUMERICAL_FAILURES, ComplexArray, FloatArray
 from netsim.elements.base import Element, FrequencyBlock
 from netsim.elements.building import Varying, sample_of
+from netsim.elements.lines.uniform import Line
+from netsim.elements.lumped import Capacitor, Inductor
 from netsim.elements.noise import NoiseSources, NoisyElement
 from netsim.elements.repeated import Repeated
 from netsim.elements.responses import ManyPort, OnePort, Response
@@ -47,7 +49,7 @@ class PortNoise(NamedTuple):
     """Of the voltages on the terminated input and output, over 4kT0 per hertz."""
 
     own: FloatArray
-    """The two mean squares, in shape (2, points)."""
+    """The two mean squares, in shape (2, points); or the output's alone, and then `cross` means nothing."""
     cross: ComplexArray
     """⟨v_in·v_out*⟩."""
     left_out: FloatArray | None = None
@@ -58,13 +60,15 @@ class PortNoise(NamedTuple):
 
 
 def dissipation(v: ComplexArray, i: ComplexArray) -> PortNoise:
-    """The noise of a passive part at T0. `v` and `i` are of shape (pairs, 2, points)."""
+    """The noise of a passive part at T0. `v` and `i` are of shape (pairs, 2 or 1, points)."""
     back = i.conj()
     power = v * back
     own = _summed(power.real)
     # Round-off in a lossless part would swamp the true noise in a stop band.
     if is_round_off(own[:, -1], power[..., -1]) and is_round_off(own, power):
         return PortNoise(0 * own, np.zeros(own.shape[1], complex))
+    if len(own) == 1:
+        return PortNoise(own, np.zeros(own.shape[1], complex))
     return PortNoise(own, (_summed(v[:, 0] * back[:, 1]) + _summed(v[:, 1] * back[:, 0]).conj()) / 2)
 
 
@@ -125,7 +129,7 @@ def _through(weights: Any, correlation: ComplexArray) -> PortNoise:
     mixed = [_summed([weights[a] * correlation[:, a, b] for a in count]) for b in count]
     back = [weight.conj() for weight in weights]
     own = _summed([(mixed[b] * back[b]).real for b in count])
-    return PortNoise(own, _summed([mixed[b][0] * back[b][1] for b in count]))
+    return PortNoise(own, _summed([mixed[b][0] * back[b][-1] for b in count]))
 
 
 def _of_sources(sources: NoiseSources, v: ComplexArray, i: ComplexArray) -> PortNoise:
@@ -253,7 +257,17 @@ def _may_be_negative(element: Element) -> bool:
     return False
 
 
+def is_plainly_lossless(element: Any) -> bool:
+    """For the kinds that come in thousands, which are not worth evaluating to find that out."""
+    kind = type(element)
+    if kind is Line:
+        return element.medium is element.loss is element.alpha is None and not element.z0.imag
+    return (kind is Inductor or kind is Capacitor) and element.is_plain
+
+
 def noise_model(part: Part, kelvin: float, ambient: float) -> PartNoise:
+    if is_plainly_lossless(part.element):
+        return PartNoise(part, kelvin)
     element = sample_of(part.element)
     if part.name.lower().endswith(MACROMODEL_MARK):
         return _OfMacromodel(part, kelvin)

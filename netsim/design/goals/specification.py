@@ -29,6 +29,7 @@ _DRAWN_POINTS = 401
 _DELAY_STEP = 1e-6
 _IN_DB = {"magnitude": "db", "vswr": "db", "power_fraction": "power"}
 """These are read as levels in dB, where a search gets on better."""
+_OF_SIZE_ALONE = "db", "magnitude", "vswr", "return_loss"
 _MOST_DB, _ENDLESS = 300.0, 1e15
 _FAR = 1e3
 """The excess of a quantity that does not exist, and the most that a margin counts."""
@@ -89,6 +90,18 @@ class Probe(NamedTuple):
         most = _MOST_DB if measure.dimension == units.DECIBELS else _ENDLESS
         with np.errstate(all="ignore"):
             return np.asarray(np.maximum(np.minimum(measure.values(data, subject), most), -most))
+
+    def extremes(self, data: SweptData, axis: int) -> FloatArray:
+        """The two readings between which all lie, along the axis of trials (0) or of points (-1)."""
+        if self.goal.aspect.measure not in _OF_SIZE_ALONE:
+            reading = self.reading(data)
+            least, most = (np.minimum, np.maximum) if axis else (np.fmin, np.fmax)
+            return np.stack([least.reduce(reading, axis), most.reduce(reading, axis)], axis)
+        # Taken before the logarithm, which would cost more than solving a small circuit does.
+        sizes = abs(data.entry(self.goal.aspect.subject))
+        ends = np.stack([sizes.min(axis), sizes.max(axis)], axis)
+        s = np.broadcast_to(ends[..., None, None], ends.shape + data.s.shape[-2:])
+        return np.sort(self.reading(data._replace(s=s)), axis)
 
     def excess(self, reading: FloatArray) -> FloatArray:
         """How far each point is beyond each limit, in shape (..., limits, points). Negative where it holds.

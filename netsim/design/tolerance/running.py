@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import functools
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
@@ -50,37 +51,33 @@ class TrialJob(NamedTuple):
     def __call__(self, piece: _Piece) -> Outcome:
         circuit = copy.copy(self.circuit)  # A copy has a cache of its own, which matters to threads.
 
-        def together(rows: FloatArray) -> tuple[FloatArray, FloatArray] | str:
-            return self._read(self.bench.data_of_trials(circuit, self.names, rows))
-
-        def alone(row: FloatArray) -> tuple[FloatArray, FloatArray] | str:
+        def alone(row: FloatArray) -> list[SweptData] | str:
             try:
                 trial = circuit.with_params(dict(zip(self.names, row.tolist(), strict=True)))
-                return self._read(self.bench.data(trial))
+                return [data.as_one_trial() for data in self.bench.data(trial)]
             except IMPOSSIBLE as error:
                 return str(getattr(error, "message", error))
 
-        points = sum(len(probe.f) for probe in self.bench.probes[self.goal_count :])
-        excess, extremes = np.full((len(piece.values), self.goal_count), np.inf), np.full((2, points), np.nan)
-        kept, reason, done = [np.empty((0, points))], "", 0
+        together = functools.partial(self.bench.data_of_trials, circuit, self.names)
+        probes, goals = self.bench.probes, range(self.goal_count)
+        drawn = range(self.goal_count, len(probes))
+        excess = np.full((len(piece.values), len(goals)), np.inf)
+        extremes = np.full((2, sum(len(probes[k].f) for k in drawn)), np.nan)
+        curves, reason, done = [extremes[:0]], "", 0
         with quietly():
-            for result in in_batches(together, alone, piece.values, self.batch_size):
-                if isinstance(result, str):
-                    reason, done = reason or result, done + 1
+            for data in in_batches(together, alone, piece.values, self.batch_size):
+                if isinstance(data, str):
+                    reason, done = reason or data, done + 1
                     continue
-                worst, curves = result
-                excess[done : done + len(worst)] = worst
-                extremes = widened(extremes, np.fmin.reduce(curves), np.fmax.reduce(curves))
-                kept.append(curves[: max(0, _KEPT_CURVES - piece.first - done)].copy())
-                done += len(worst)
-        return Outcome(piece.first, excess, np.concatenate(kept), extremes, reason)
-
-    def _read(self, data: Sequence[SweptData]) -> tuple[FloatArray, FloatArray]:
-        """For each trial, the excess of each goal and the curves."""
-        probes, count = self.bench.probes, self.goal_count
-        readings = [np.atleast_2d(probe.reading(one)) for probe, one in zip(probes, data, strict=True)]
-        worst = [probes[k].excess(readings[k]).max(axis=(1, 2)) for k in range(count)]
-        return np.transpose(worst), np.hstack(readings[count:])
+                count, to_keep = len(data[0].s), _KEPT_CURVES - piece.first - done
+                for k in goals:
+                    worst = probes[k].excess(probes[k].extremes(data[k], -1))
+                    excess[done : done + count, k] = worst.max(axis=(1, 2))
+                extremes = widened(extremes, *np.hstack([probes[k].extremes(data[k], 0) for k in drawn]))
+                if to_keep > 0:
+                    curves.append(np.hstack([probes[k].reading(data[k]) for k in drawn])[:to_keep])
+                done += count
+        return Outcome(piece.first, excess, np.concatenate(curves), extremes, reason)
 
 
 def outcomes(job: TrialJob, values: FloatArray, workers: int | None, executor: Any) -> Iterator[Outcome]:

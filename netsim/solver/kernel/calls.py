@@ -28,9 +28,13 @@ def _fields(kind: Any, names: str) -> list[tuple[str, Any]]:
 class _Chain(ctypes.Structure):
     _fields_ = (
         *_fields(ctypes.c_void_p, "links f result"),
-        *_fields(ctypes.c_ssize_t, "count points"),
+        *_fields(ctypes.c_ssize_t, "trials count points"),
         ("ohms", ctypes.c_double),
     )
+
+
+class _Ends(ctypes.Structure):
+    _fields_ = (*_fields(ctypes.c_void_p, "entries s"), *_fields(ctypes.c_double, "z1 z2"))
 
 
 class _Job(ctypes.Structure):
@@ -44,13 +48,25 @@ class _Job(ctypes.Structure):
 
 
 def cascade(kernel: Kernel, links: FloatArray, f: FloatArray, ohms: float) -> TwoPort:
-    """`links` has a row for each: its kind and its two values."""
+    """`links` has the shape (trials, links, 3): a kind and two values. `f` repeats itself for each trial."""
     links, f = np.ascontiguousarray(links, float), np.ascontiguousarray(f, float)
     result = np.empty((5, len(f)), complex)
-    chain = _Chain(links.ctypes.data, f.ctypes.data, result.ctypes.data, len(links), len(f), ohms)
-    _run(kernel.library.netsim_cascade, chain, len(f), 4 * len(links))
+    trials, count, _ = links.shape
+    points = len(f) // trials
+    chain = _Chain(links.ctypes.data, f.ctypes.data, result.ctypes.data, trials, count, points, ohms)
+    _run(kernel.library.netsim_cascade, chain, points, 4 * trials * count)
     a, b, c, d, scale = result
     return TwoPort(a, b, c, d, scale, scale)
+
+
+def terminate(kernel: Kernel, whole: TwoPort, z1: float, z2: float, s: ComplexArray) -> None:
+    """Fills in `s`, against two resistances."""
+    assert s.flags.c_contiguous and s.dtype == complex and s.shape[1:] == (2, 2)
+    entries = [np.ascontiguousarray(x, complex if np.iscomplexobj(x) else float) for x in whole]
+    assert all(x.size in (1, len(s)) for x in entries)
+    layouts = [(x.ctypes.data, (x.size > 1) * x.itemsize // 8, x.itemsize > 8) for x in entries]
+    table = np.array(layouts, np.intp)
+    _run(kernel.library.netsim_terminate, _Ends(table.ctypes.data, s.ctypes.data, z1, z2), len(s), 10)
 
 
 def eliminate(kernel: Kernel, tape: Tape, values: TapeValues, s: ComplexArray, keep: bool) -> Eliminated:
@@ -86,7 +102,9 @@ def _run(function: Any, job: ctypes.Structure, points: int, work_a_point: int) -
         if function(ctypes.byref(job), ctypes.c_ssize_t(first), ctypes.c_ssize_t(last)):
             raise MemoryError
 
-    threads = min(points * work_a_point // _WORK_FOR_A_THREAD, points // 8, _MOST_THREADS, _cores())
+    threads = min(points * work_a_point // _WORK_FOR_A_THREAD, points // 8, _MOST_THREADS)
+    if threads > 1:
+        threads = min(threads, _cores())
     if threads < 2:
         call(0, points)
         return

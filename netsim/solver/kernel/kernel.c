@@ -1,7 +1,7 @@
-/* The solver's two inner loops, on as many frequencies at once as a vector holds.
+/* The solver's inner loops, on as many frequencies at once as a vector holds.
  *
- * They mirror cascading.py and nodal/elimination.py, which explain the methods; calls.py declares the same
- * structures. The file is compiled once for each instruction set, and must not be compiled with -ffast-math.
+ * They mirror cascading.py, terminations.py and nodal/elimination.py, which explain the methods; calls.py declares
+ * the same structures. The file is compiled once for each instruction set, and never with -ffast-math.
  */
 
 #include <stddef.h>
@@ -19,6 +19,7 @@
 typedef ptrdiff_t Index;
 typedef double Real __attribute__((vector_size(8 * LANES)));
 typedef int64_t Bits __attribute__((vector_size(8 * LANES)));
+typedef double Pair __attribute__((vector_size(16), aligned(8), may_alias));
 typedef struct { Real re, im; } Complex;
 
 /* How many of the wider instruction sets in build.py this processor has. */
@@ -74,8 +75,13 @@ static inline void store(double *to, Index step, Index count, Real x) {
 }
 
 static inline void store_complex(double *to, Index step, Index count, Complex x) {
-    store(to, 2 * step, count, x.re);
-    store(to + 1, 2 * step, count, x.im);
+    if (count < LANES) {
+        store(to, 2 * step, count, x.re);
+        store(to + 1, 2 * step, count, x.im);
+        return;
+    }
+#pragma GCC unroll 8
+    for (int lane = 0; lane < LANES; lane++) *(Pair *)(to + 2 * step * lane) = (Pair){x.re[lane], x.im[lane]};
 }
 
 /* Cascades ---------------------------------------------------------------------------------------------------- */
@@ -84,7 +90,8 @@ enum { LINE, SERIES_IMPEDANCE, SHUNT_IMPEDANCE, SERIES_ADMITTANCE, SHUNT_ADMITTA
 
 /* A line has a delay and an impedance. A one-port's v or u is first·ω − j·second, and the other is 1. */
 typedef struct { double kind, first, second; } Link;
-typedef struct { const Link *links; const double *f; double *result; Index count, points; double ohms; } Chain;
+/* Each trial has `count` links of its own, and all have the same frequencies. */
+typedef struct { const Link *links; const double *f; double *result; Index trials, count, points; double ohms; } Chain;
 
 /* Taylor series of the half angle, after whole turns are taken off. */
 static inline void sine_and_cosine(Real turns, Real *sine, Real *cosine) {
@@ -104,12 +111,13 @@ static inline void sine_and_cosine(Real turns, Real *sine, Real *cosine) {
 }
 
 /* The result's rows are a, b, c, d and the scale of a reciprocal TwoPort. */
-int netsim_cascade(const Chain *chain, Index first, Index last) {
+static void cascade(const Chain *chain, Index trial, Index first, Index last) {
+    const Link *links = chain->links + trial * chain->count;
     for (Index point = first; point < last; point += LANES) {
         Real f = load(chain->f + point, 1, last - point), omega = f * 6.28318530717958647692;
         Complex a = {all(1), all(0)}, b = {all(0), all(0)}, c = b, d = a, scale = a;
         for (Index n = 0; n < chain->count; n++) {
-            Link link = chain->links[n];
+            Link link = links[n];
             Complex x = {omega * link.first, all(-link.second)}, old_a = a, old_c = c;
             switch ((int)link.kind) {
             case LINE: {
@@ -143,8 +151,48 @@ int netsim_cascade(const Chain *chain, Index first, Index last) {
             }
         }
         Complex rows[] = {a, b, c, d, scale};
-        for (Index n = 0; n < 5; n++)
-            store_complex(chain->result + 2 * (n * chain->points + point), 1, last - point, rows[n]);
+#pragma GCC unroll 5
+        for (Index n = 0; n < 5; n++) {
+            Index row = n * chain->trials + trial;
+            store_complex(chain->result + 2 * (row * chain->points + point), 1, last - point, rows[n]);
+        }
+    }
+}
+
+int netsim_cascade(const Chain *chain, Index first, Index last) {
+    for (Index trial = 0; trial < chain->trials; trial++) cascade(chain, trial, first, last);
+    return 0;
+}
+
+/* The entries of a TwoPort, each real or complex and with a step of 0 if it is constant, between two resistances. */
+typedef struct { const double *values; Index step, is_complex; } Entry;
+typedef struct { const Entry *entries; double *s; double z1, z2; } Ends;
+
+static inline Complex entry_at(Entry x, Index point, Index count) {
+    const double *at = x.values + point * x.step;
+    return (Complex){load(at, x.step, count), x.is_complex ? load(at + 1, x.step, count) : all(0)};
+}
+
+static inline Complex times_j(Complex a, double x) { return (Complex){a.im * -x, a.re * x}; }
+
+int netsim_terminate(const Ends *ends, Index first, Index last) {
+    const double z1 = ends->z1, z2 = ends->z2, through = 2 * __builtin_sqrt(z1 * z2);
+    const Complex one = {all(1), all(0)};
+    for (Index point = first; point < last; point += LANES) {
+        Complex x[6];
+#pragma GCC unroll 6
+        for (int n = 0; n < 6; n++) x[n] = entry_at(ends->entries[n], point, last - point);
+        Complex i1 = plus(times_j(x[2], -z2), x[3]), i2 = plus(times_j(x[2], -z1), x[0]);
+        Complex below = plus(plus(scaled(i1, all(z1)), times_j(x[1], 1)), scaled(x[0], all(z2)));
+        Real shrink = 1 / size_of(below); /* Or its square could overflow. */
+        below = scaled(below, shrink);
+        Complex over = scaled((Complex){below.re, -below.im}, shrink / (below.re * below.re + below.im * below.im));
+        Complex s[] = {
+            minus_product(one, scaled(i1, all(2 * z1)), over), times(scaled(x[5], all(through)), over),
+            times(scaled(x[4], all(through)), over), minus_product(one, scaled(i2, all(2 * z2)), over),
+        };
+#pragma GCC unroll 4
+        for (int n = 0; n < 4; n++) store_complex(ends->s + 2 * (4 * point + n), 4, last - point, s[n]);
     }
     return 0;
 }
