@@ -60,7 +60,8 @@ def main() -> None:
     good = True
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(folder / "release", filter="data")
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as release:
+            release.extractall(folder / "release", filter="data")
         microstrip, thirty = ROOT / "netlists" / "lowpass_with_steps.net", folder / "thirty_parts.net"
         thirty.write_text(filter_with_params())
         print(

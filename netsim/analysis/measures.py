@@ -56,7 +56,7 @@ class SweptData(NamedTuple):
 
     def as_one_trial(self) -> SweptData:
         """With a first axis of length 1."""
-        noise = self.noise and ChainNoise(*(x[None] for x in self.noise))
+        noise = self.noise and ChainNoise._make(x[None] for x in self.noise)
         return self._replace(
             s=self.s[None], noise=noise, power=None if self.power is None else self.power[None]
         )

@@ -43,7 +43,7 @@ class FrequencyBlock:
         return block
 
     def wave(self, medium: WaveSource[W_co]) -> W_co:
-        key: Hashable = medium
+        key: Any = medium
         try:
             wave: W_co | None = self._waves.get(key)
         except TypeError:  # Some of its values are columns of trials.

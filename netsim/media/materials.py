@@ -52,7 +52,7 @@ def permittivity(f: FloatArray, er: float, tand: float = 0.0, f_ref: float | Non
     Djordjević, Biljić, Likar-Smiljanić and Sarkar, IEEE Trans. EMC 43 (2001), 662–667.
     """
     if f_ref is None or in_all_trials(tand == 0):
-        return np.ones(f.shape) * (er * (1 - 1j * tand))
+        return np.ones(f.shape, complex) * (er * (1 - 1j * tand))
     low, high = DEBYE_CORNERS
     at_reference = np.log((high + 1j * f_ref) / (low + 1j * f_ref))
     slope = -er * tand / at_reference.imag

@@ -18,7 +18,7 @@ def in_all_trials(condition: Any) -> bool:
     return bool(condition.all())
 
 
-def for_each_trial(formula: Callable[..., float]) -> Callable[..., Any]:
+def for_each_trial(formula: Callable[..., float]) -> Callable[..., float]:
     """Lets a static formula take columns. With one number a trial, `math` is as quick as numpy."""
 
     @functools.wraps(formula)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import NamedTuple, TypeVar
+from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -78,7 +79,8 @@ def in_batches(
             yield from in_batches(together, alone, batch, (len(batch) + 1) // 2)
 
 
-class Batched(NamedTuple):
+@dataclass(frozen=True)
+class Batched:
     """A function of the variables that is quicker on many rows of them, as a Jacobian has."""
 
     alone: Callable[[FloatArray], FloatArray]

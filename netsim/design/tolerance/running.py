@@ -7,6 +7,7 @@ import functools
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ _KEPT_CURVES = 1000
 _PIECE_SECONDS = 0.25
 
 
-class _Piece(NamedTuple):
+class _TrialPiece(NamedTuple):
     first: int
     values: FloatArray
 
@@ -39,7 +40,8 @@ class Outcome(NamedTuple):
     """Why the first impossible trial was."""
 
 
-class TrialJob(NamedTuple):
+@dataclass(frozen=True)
+class TrialJob:
     """The first `goal_count` probes of the bench judge; the others are drawn."""
 
     circuit: Circuit
@@ -48,7 +50,7 @@ class TrialJob(NamedTuple):
     goal_count: int
     batch_size: int
 
-    def __call__(self, piece: _Piece) -> Outcome:
+    def __call__(self, piece: _TrialPiece) -> Outcome:
         circuit = copy.copy(self.circuit)  # A copy has a cache of its own, which matters to threads.
 
         def alone(row: FloatArray) -> list[SweptData] | str:
@@ -83,13 +85,13 @@ class TrialJob(NamedTuple):
 def outcomes(job: TrialJob, values: FloatArray, workers: int | None, executor: Any) -> Iterator[Outcome]:
     """The first trials run here, to learn how many make a piece. The batches are the same wherever they run."""
     done, each = 0, 0.0
-    for count in (1, job.batch_size):
+    for count in (1, job.batch_size) if executor is None else (1,):
         if done < len(values):
             started = time.perf_counter()
-            yield job(_Piece(done, values[done : done + count]))
+            yield job(_TrialPiece(done, values[done : done + count]))
             each, done = (time.perf_counter() - started) / count + 1e-9, done + count
         if each > _PIECE_SECONDS:  # A batch would save nothing, and hold up the progress bar.
-            job = job._replace(batch_size=1)
+            job = replace(job, batch_size=1)
             break
     left = len(values) - done
     if workers is None:
@@ -99,7 +101,7 @@ def outcomes(job: TrialJob, values: FloatArray, workers: int | None, executor: A
         workers = 1
     batches = min(int(_PIECE_SECONDS / each), left // (4 * workers)) // job.batch_size
     size = max(1, batches) * job.batch_size
-    pieces = [_Piece(first, values[first : first + size]) for first in range(done, len(values), size)]
+    pieces = [_TrialPiece(first, values[first : first + size]) for first in range(done, len(values), size)]
     with ExitStack() as stack:
         if executor is None and min(workers, len(pieces)) > 1:
             executor = stack.enter_context(pools.processes(min(workers, len(pieces))))

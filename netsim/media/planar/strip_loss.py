@@ -98,7 +98,8 @@ def ground_impedance(f: FloatArray, z: ComplexArray, strips: int = 1) -> Resista
 
 def _gathered(skin: ComplexArray, spread: float, lag: float) -> ComplexArray:
     """How far the current has gathered at the edges, from 0 at DC to 1, logarithmically in a thin sheet."""
-    return _log1p(spread * skin / (skin + lag)) * (1 / np.log1p(spread))
+    whole: float = np.log1p(spread)
+    return _log1p(spread * skin / (skin + lag)) * (1 / whole)
 
 
 def _split(f: FloatArray, z: ComplexArray) -> ResistanceAndInductance:
