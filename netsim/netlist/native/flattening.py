@@ -16,7 +16,7 @@ from netsim.netlist.cells import Cell
 from netsim.netlist.native.advice import advise
 from netsim.netlist.native.blocks import Definition, duplicate
 from netsim.netlist.native.evaluation import Values
-from netsim.netlist.native.parameters import Dependent, Netlist, Setting
+from netsim.netlist.native.parameters import Dependent, Netlist, Setting, SubcircuitCall
 from netsim.netlist.native.plain import plain_element
 from netsim.netlist.native.scopes import NOTHING, ParameterScope
 from netsim.netlist.native.sizes import Measurer
@@ -255,6 +255,7 @@ class Flattener:
             return
         outer = next(candidate for candidate in scope.outwards() if candidate.block is block.parent)
         inner, first = ParameterScope(block, outer, given, scope.expressions), len(self.parts)
+        self._netlist.calls.append(SubcircuitCall(name, nodes, inner))
         if "repeat" in common:
             whole = Part(name, Cell((), ()), nodes, statement.keyword.location)
             self._cascade(whole, inner, *self.setting("repeat", common["repeat"], scope))

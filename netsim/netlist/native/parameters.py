@@ -51,6 +51,14 @@ class Setting(NamedTuple):
     needs: frozenset[str]
 
 
+class SubcircuitCall(NamedTuple):
+    """An instance, which flattening leaves no other trace of."""
+
+    name: str
+    nodes: tuple[str, ...]
+    scope: ParameterScope
+
+
 class Netlist:
     """A deck with values for its parameters."""
 
@@ -69,6 +77,7 @@ class Netlist:
         """Each with the parts that have it; None stands for the circuit."""
         self.repeats: dict[str, tuple[Setting, Repeated]] = {}
         """By the part's name, the inner ones first."""
+        self.calls: list[SubcircuitCall] = []
         self._sweep_needs = NOTHING
 
     @property
@@ -83,6 +92,11 @@ class Netlist:
     @property
     def has_params(self) -> bool:
         return bool(self.dependents)
+
+    def calls_now(self) -> dict[str, SubcircuitCall]:
+        """By name in lower case, under the present values of the parameters."""
+        renewed = {self._first_scope: self.scope}
+        return {call.name.casefold(): call._replace(scope=call.scope.under(renewed)) for call in self.calls}
 
     def value(self, name: str) -> float | complex | None:
         """None for a parameter that holds a word or depends on `f`."""

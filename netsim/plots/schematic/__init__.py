@@ -1,0 +1,1 @@
+"""Schematics: what to draw, where to put it, how to wire it, and the picture."""
