@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from netsim.netlist.loading import load, loads
     from netsim.plots.dispatch import plot
     from netsim.plots.layout import layout
+    from netsim.plots.schematic.drawing import schematic
     from netsim.tuner.tuning import tune
 
 __version__ = "0.1.0"
@@ -69,6 +70,7 @@ __all__ = [
     "plot",
     "read_network",
     "read_touchstone",
+    "schematic",
     "slotted_line",
     "sweep",
     "sweep_steps",
@@ -111,6 +113,7 @@ _HOMES = {
     "traces": "analysis.quantities",
     "sweep_steps": "analysis.steps",
     "layout": "plots.layout",
+    "schematic": "plots.schematic.drawing",
     "tune": "tuner.tuning",
     "passband": "analysis.passband",
     "plot": "plots.dispatch",

@@ -46,6 +46,7 @@ __all__ = [
 ]
 
 DEFAULT_TEMPERATURE = 290.0
+_MOST_SHOWN_UNASKED = 200
 
 
 class Changes(NamedTuple):
@@ -353,6 +354,16 @@ class Circuit:
 
     def __repr__(self) -> str:
         return f"<Circuit {self.name!r}: {len(self.parts)} parts, {len(self.ports)} of them ports>"
+
+    def _repr_svg_(self) -> str | None:
+        """A notebook shows the schematic, or the plain `repr` of a circuit that is empty or large."""
+        import netsim
+
+        try:
+            drawing = netsim.schematic(self)
+        except NetsimError:
+            return None
+        return drawing._repr_svg_() if len(drawing.symbols) <= _MOST_SHOWN_UNASKED else None
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_memo": {}}

@@ -32,6 +32,7 @@ from netsim.design.search.variables import Varied
 from netsim.design.tolerance.monte_carlo import Influence, YieldEstimate
 from netsim.formats.touchstone.writer import Written
 from netsim.media.base import Medium, Wave
+from netsim.plots.schematic.drawing import Schematic
 from netsim.tuner.tuning import Tuner
 
 __all__ = [
@@ -79,6 +80,7 @@ __all__ = [
     "PowerBalance",
     "Quality",
     "QualityFigure",
+    "Schematic",
     "SlottedLine",
     "ThruReport",
     "TimeResponse",

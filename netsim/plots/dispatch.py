@@ -45,6 +45,7 @@ from netsim.plots.matching import plot_match, plot_two_port_match
 from netsim.plots.modes import plot_modes
 from netsim.plots.networks import plot_networks
 from netsim.plots.noise import plot_noise
+from netsim.plots.schematic.drawing import Schematic, plot_schematic
 from netsim.plots.standing_waves import plot_slotted_line, plot_waves
 from netsim.plots.time_domain import plot_time_response
 
@@ -75,6 +76,7 @@ _PAINTERS: dict[type, Callable[[Any], Figure]] = {
     Noise: plot_noise,
     Optimum: plot_optimum,
     Passband: _plot_passband,
+    Schematic: plot_schematic,
     SlottedLine: plot_slotted_line,
     TimeResponse: plot_time_response,
     TwoPortMatching: plot_two_port_match,

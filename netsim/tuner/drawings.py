@@ -11,8 +11,11 @@ from netsim.errors import collect_warnings
 
 
 def drawing_of(circuit: Circuit, view: object) -> str:
-    """The SVG of its "layout", or else of its connections."""
-    draw = netsim.layout if view == "layout" else netsim.plot
+    """The SVG of its "layout", or else of its schematic, whose subcircuits are "opened" or not."""
     with tempfile.TemporaryDirectory() as folder, collect_warnings():
-        draw(circuit, Path(folder) / "drawing.svg")
-        return (Path(folder) / "drawing.svg").read_text("utf-8")
+        path = Path(folder) / "drawing.svg"
+        if view == "layout":
+            netsim.layout(circuit, path)
+        else:
+            netsim.schematic(circuit, path, open=view == "opened")
+        return path.read_text("utf-8")

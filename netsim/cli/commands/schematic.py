@@ -14,7 +14,9 @@ _MOST_LISTED = 8
 
 @click.command("schematic")
 @click.argument("netlist")
-@click.option("-o", "--output", metavar="FILE", help="A .png, .svg or .pdf file; by default NAME_schematic.png.")
+@click.option(
+    "-o", "--output", metavar="FILE", help="A .png, .svg or .pdf file; by default NAME_schematic.png."
+)
 @click.option(
     "--open",
     "opened",

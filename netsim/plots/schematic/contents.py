@@ -133,7 +133,9 @@ def _of_call(call: SubcircuitCall, parts: list[Part]) -> Drawable:
     initials = "".join(name[0] for name in pin_names)
     symbol = {"gds": "fet", "bce": "bjt"}.get(initials if amplifies else "", "block")
     nodes = (*call.nodes, *shared)
-    return Drawable(call.name, "subcircuit", symbol, nodes, tuple(_call_lines(call)), pin_names, (), amplifies)
+    return Drawable(
+        call.name, "subcircuit", symbol, nodes, tuple(_call_lines(call)), pin_names, (), amplifies
+    )
 
 
 def _amplifies(element: Any) -> bool:

@@ -96,7 +96,9 @@ def gathered(limbs: list[Limb], kept: set[str]) -> list[Limb]:
         for limb in at[node]:
             towards[limb.starting_at(node).nodes[1]].append(limb)
         shunts = towards.pop(GROUND, [])
-        twins = [x for far, x in towards.items() if far != node and len(x) > 1 and _size(*x) <= _MOST_IN_A_LIMB]
+        twins = [
+            x for far, x in towards.items() if far != node and len(x) > 1 and _size(*x) <= _MOST_IN_A_LIMB
+        ]
         links = [limb for limb in at[node] if limb not in shunts]
         if twins:
             exchange(twins[0], _in_parallel(twins[0]))
@@ -117,7 +119,9 @@ def labelled(item: Drawable, shape: SymbolShape, place: complex, align: float, r
     top = place + 1j * LINE_PITCH * (rise * len(texts) - 0.5)
     captions = [Caption(*text, top - 1j * LINE_PITCH * i, align) for i, text in enumerate(texts)]
     pins, glyphs = tuple(shape.pins), tuple(shape.glyphs)
-    symbol = DrawnSymbol(item.name, item.kind, item.nodes, pins, shape.body, glyphs, (*captions, *shape.captions))
+    symbol = DrawnSymbol(
+        item.name, item.kind, item.nodes, pins, shape.body, glyphs, (*captions, *shape.captions)
+    )
     return Sketch([symbol])
 
 
@@ -174,7 +178,9 @@ def _draw_part(limb: Limb, item: Drawable, way: complex) -> tuple[Sketch, int]:
     middle = sum(body.corners) / 2
     if way == RIGHT:
         part = labelled(item, shape, complex(middle.real, body.top + 0.2), 0.5, 1)
-        needed = max(text_width(item.name, "name"), *(text_width(x, "value") for x in ("", *item.lines))) + 0.8
+        needed = (
+            max(text_width(item.name, "name"), *(text_width(x, "value") for x in ("", *item.lines))) + 0.8
+        )
     else:
         part = labelled(item, shape, complex(body.right + 0.3, middle.imag), 0, 0.5)
         needed = LINE_PITCH * (len(item.lines) + 1) + 1.9

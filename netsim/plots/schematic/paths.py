@@ -162,7 +162,9 @@ class Topology:
         found, ring = {node: 0}, [node]
         for distance in range(1, most + 1):
             links = (link for at in ring for link in self.links.get(at, ()) if link is not without)
-            ring = list(dict.fromkeys(x for link in links for x in link.nodes if x not in found and x != GROUND))
+            ring = list(
+                dict.fromkeys(x for link in links for x in link.nodes if x not in found and x != GROUND)
+            )
             found |= dict.fromkeys(ring, distance)
         return found
 

@@ -96,11 +96,15 @@ def _spread(row: list[Station], spacings: list[Spacing], x: dict[Station, int], 
     high = {station: x[station] if station in fixed else math.inf for station in row}
     for a, b, distance in sorted(spacings, key=lambda spacing: order[spacing[0]]):
         low[b] = max(low[b], low[a] + distance)
-    high |= {station: x[station] for station in row if math.isinf(high[station]) and _is_last(station, row, fixed)}
+    high |= {
+        station: x[station] for station in row if math.isinf(high[station]) and _is_last(station, row, fixed)
+    }
     for a, b, distance in sorted(spacings, key=lambda spacing: -order[spacing[1]]):
         high[a] = min(high[a], high[b] - distance)
     for station in row:
-        x[station] = math.floor(high[station] if math.isinf(low[station]) else (low[station] + high[station]) / 2)
+        x[station] = math.floor(
+            high[station] if math.isinf(low[station]) else (low[station] + high[station]) / 2
+        )
 
 
 def _is_last(station: Station, row: list[Station], fixed: set[Station]) -> bool:
@@ -156,7 +160,9 @@ def _stack(rows: dict[SchematicRow, list[Station]], crosspieces: list[Crosspiece
             taken.append(Area.around((start + left, complex(start.real + right, piece.other.place.imag))))
 
 
-def _centre_fork(fork: Crosspiece, rows: dict[SchematicRow, list[Station]], crosspieces: list[Crosspiece]) -> None:
+def _centre_fork(
+    fork: Crosspiece, rows: dict[SchematicRow, list[Station]], crosspieces: list[Crosspiece]
+) -> None:
     """Moves what feeds a divider to the middle between its arms."""
     tap = fork.other.station
     row = next(stations for stations in rows.values() if tap in stations)
@@ -165,7 +171,9 @@ def _centre_fork(fork: Crosspiece, rows: dict[SchematicRow, list[Station]], cros
         return
     lowest = min(x.own.place.imag for x in crosspieces if x.is_fork and x.other.station is tap)
     shift = 1j * math.ceil((lowest - tap.place.imag) / 2)
-    others = [area for stations in rows.values() if stations is not row for area in _row_sketch(stations).areas()]
+    others = [
+        area for stations in rows.values() if stations is not row for area in _row_sketch(stations).areas()
+    ]
     moved = Sketch().add(_row_sketch(feed), shift)
     moved.wire(tap.node, feed[-1].place + shift, tap.place + shift, tap.place)
     if not _collide(moved.areas(), others):

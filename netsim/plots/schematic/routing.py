@@ -93,7 +93,9 @@ class Router:
         starts = [point for point in piece if len(self._owners[point]) == 1]
         heap = sorted((left_to_go(x), 0.0, next(order), x, 0j, (x, 0j)) for x in starts)
         nearest = heap[0][3] if heap else 0
-        limit = min((abs((x - nearest).real) + abs((x - nearest).imag) for x in targets), default=0) + most_extra
+        limit = (
+            min((abs((x - nearest).real) + abs((x - nearest).imag) for x in targets), default=0) + most_extra
+        )
         came: dict[tuple[complex, complex], tuple[complex, complex]] = {}
         while heap and heap[0][0] <= limit:
             _, spent, _, point, way, before = heapq.heappop(heap)

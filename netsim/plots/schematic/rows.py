@@ -71,7 +71,14 @@ class RowPlanner:
         self._depth: dict[str, float] = {}
         self._shunts, self._ports = dict(topology.shunts), dict(topology.ports)
         while len(self._placed) < len(topology.connectors):
-            for attempt in (self._rungs, self._beside, self._to_a_port, self._rail, self._bridge, self._start):
+            for attempt in (
+                self._rungs,
+                self._beside,
+                self._to_a_port,
+                self._rail,
+                self._bridge,
+                self._start,
+            ):
                 if attempt():
                     break
         for node in [*self._ports, *self._shunts]:
@@ -87,7 +94,9 @@ class RowPlanner:
     def _start(self) -> bool:
         topology = self.topology
         link = next(link for link in topology.connectors if link not in self._placed)
-        first = next((node for node in topology.port_nodes if self._open_links(node)), passages(link)[0].start)
+        first = next(
+            (node for node in topology.port_nodes if self._open_links(node)), passages(link)[0].start
+        )
         tree = topology.search({first: 0}, self._placed)
         self._depth |= tree.costs
         ends = [node for node in topology.port_nodes if node in tree.last] or [topology.far_end(tree.costs)]
@@ -117,7 +126,10 @@ class RowPlanner:
         """Between two ports or terminations whose ways to the known nodes are apart, and where those arrive."""
         topology = self.topology
         ends = [x for link in topology.connectors if cost_of(link) > 10 for x in link.nodes]
-        ends += [*topology.port_nodes, *(x for x in self._shunts if topology.ends_in(x, ("resistor", "load")))]
+        ends += [
+            *topology.port_nodes,
+            *(x for x in self._shunts if topology.ends_in(x, ("resistor", "load"))),
+        ]
         ends = [node for node in dict.fromkeys(ends) if node not in known and node != GROUND][:_MOST_TRIED]
         trees = {node: topology.search({node: 0}, placed, known) for node in ends if len(ends) > 1}
         ways = {}
@@ -172,7 +184,9 @@ class RowPlanner:
                 span = abs(self._anchors[end].column - self._anchors[node].column)
                 found.append(((0, tree.costs[end], span), tree.path_to(end)))
             else:
-                path = tree.path_to(self.topology.far_end(tree.costs)) or passages(self._open_links(node)[0])[:1]
+                path = (
+                    tree.path_to(self.topology.far_end(tree.costs)) or passages(self._open_links(node)[0])[:1]
+                )
                 found.append(((1, 0, 0), path))
         if found:
             self._add(min(found, key=lambda pair: pair[0])[1])

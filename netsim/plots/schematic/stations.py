@@ -116,7 +116,9 @@ class Stations:
         order = _RUNG
         if rung.limb.item and rung.limb.item.kind == "port":
             order = _FLOATING_PORT if other.index else -_FLOATING_PORT
-        own_tap = self._tap(own, math.copysign(min(abs(order), _BRANCH), order), other.column, sketch.bounds())
+        own_tap = self._tap(
+            own, math.copysign(min(abs(order), _BRANCH), order), other.column, sketch.bounds()
+        )
         other_tap = self._tap(other, order, own.column, sketch.bounds())
         return Crosspiece(own.row, own_tap, other_tap, length + 2 + 2 * bool(sketch.labels), rung)
 

@@ -205,7 +205,11 @@ def junction(item: Drawable, ways: Mapping[int, complex]) -> SymbolShape:
     if item.symbol == "circulator":
         sense = 1 if ((pins[1] - pins[0]).conjugate() * (pins[2] - pins[0])).imag > 0 else -1
         arc = tuple(0.55 * cmath.exp(0.3j * sense * i) for i in range(15))
-        glyphs += [Glyph("circle", (0, 1)), _line(*arc), Glyph("arrow", (arc[-1], arc[-1] * (1 + 0.8j * sense)))]
+        glyphs += [
+            Glyph("circle", (0, 1)),
+            _line(*arc),
+            Glyph("arrow", (arc[-1], arc[-1] * (1 + 0.8j * sense))),
+        ]
         return SymbolShape(pins, body, glyphs)
     edge = []
     for way in (1, 1j, -1, -1j):
@@ -221,7 +225,9 @@ def block(item: Drawable, sides: Mapping[complex, list[int]]) -> SymbolShape:
     pitch = 4 if most == 2 else 2
     widths = [text_width(name, "pin") for name in item.pin_names]
     half = math.ceil(max(widths) + 1)
-    bottom = -pitch * (most - 1) - (2 if sum(map(len, sides.values())) > len(sides[LEFT] + sides[RIGHT]) else 1)
+    bottom = -pitch * (most - 1) - (
+        2 if sum(map(len, sides.values())) > len(sides[LEFT] + sides[RIGHT]) else 1
+    )
     glyphs = [_box(complex(-half, bottom), half + 1j, "block")]
     pins, captions = [0j] * len(item.nodes), []
     for way, numbers in sides.items():

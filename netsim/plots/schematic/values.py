@@ -60,7 +60,12 @@ def _given(model: type[Declared], values: Mapping[str, Any]) -> dict[str, str]:
     texts = {}
     for key, value in values.items():
         found = model.lookup(key)
-        if found and key not in _UNSAID and found[1].form != "object" and value not in (None, found[1].default):
+        if (
+            found
+            and key not in _UNSAID
+            and found[1].form != "object"
+            and value not in (None, found[1].default)
+        ):
             texts[key] = _text(value, found[1])
     return texts
 
@@ -103,7 +108,9 @@ def value_lines(element: Element) -> list[str]:
     kind, values = sample_of(element).kind, values_of(element)
     medium, section = _cross_section(element)
     if kind == "port":
-        return [assignment("z0", _VARIES) if _VARIES in values.values() else values.get("z0", medium or "50 Ω")]
+        return [
+            assignment("z0", _VARIES) if _VARIES in values.values() else values.get("z0", medium or "50 Ω")
+        ]
     if kind == "open_end":
         return []
     lines = []
