@@ -55,7 +55,8 @@ def contents(circuit: Circuit, opened: bool | Sequence[str]) -> list[Drawable]:
     names = {name: call.name for name, call in calls.items() if name in inside}
     wanted = _wanted(opened, names | {name: part.name for name, part in repeats.items()})
     closed = {name for name in names if name not in wanted and _is_worth_a_block(inside[name])}
-    drawables, seen = [], set()
+    drawables: list[Drawable] = []
+    seen = set()
     for part in circuit.parts:
         key = part.name.casefold()
         block = next((name for name in _enclosing(part.name) if name in closed), None)

@@ -48,7 +48,7 @@ class Area(NamedTuple):
 def _font(bold: bool) -> Any:
     from matplotlib import font_manager, ft2font
 
-    properties = font_manager.FontProperties(FONT, weight="bold" if bold else "normal")
+    properties = font_manager.FontProperties(family=FONT, weight="bold" if bold else "normal")
     font = ft2font.FT2Font(font_manager.findfont(properties))
     font.set_size(100, 72)
     return font

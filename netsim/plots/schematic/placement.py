@@ -121,8 +121,8 @@ def _row_sketch(row: list[Station]) -> Sketch:
     return sketch
 
 
-def _collide(areas: Sequence[Area], others: Sequence[Area], rise: float = 0) -> bool:
-    a, b = np.reshape(areas, (-1, 1, 4)) + [0, rise, 0, rise], np.reshape(others, (1, -1, 4))
+def _collide(areas: Sequence[Area], others: Sequence[Area]) -> bool:
+    a, b = np.reshape(areas, (-1, 1, 4)), np.reshape(others, (1, -1, 4))
     return bool(((a[..., :2] < b[..., 2:] + _MARGIN) & (b[..., :2] < a[..., 2:] + _MARGIN)).all(axis=2).any())
 
 

@@ -25,11 +25,11 @@ _MOST_TRIED = 8
 
 
 class Anchor(NamedTuple):
-    """Where a node can be reached: on a row's wire before step `index`, or at a pin of that step."""
+    """Where a node can be reached: on a row's wire before the step at `position`, or at a pin of that step."""
 
     node: str
     row: SchematicRow
-    index: int
+    position: int
     column: float
     """Only to tell left from right."""
     pin: int | None = None
@@ -242,7 +242,7 @@ class RowPlanner:
 
     def _reach(self, anchor: Anchor) -> None:
         """Ties it to its node, and gives it the shunts and the ports that it has room for."""
-        node, row, key = anchor.node, anchor.row, (anchor.index, anchor.pin)
+        node, row, key = anchor.node, anchor.row, (anchor.position, anchor.pin)
         if node == GROUND and (anchor.pin is not None or row.steps):
             return
         earlier = self._anchors.get(node)

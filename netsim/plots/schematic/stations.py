@@ -85,7 +85,7 @@ class Stations:
         self._on_wires.setdefault((row, index), []).append(((order, column), station))
 
     def _tap(self, anchor: Anchor, order: float, column: float = 0, below: Area | None = None) -> Tap:
-        row, index = anchor.row, anchor.index
+        row, index = anchor.row, anchor.position
         if anchor.pin is None:
             station = Station(anchor.node, below=below)
             self._put(row, index, order, station, column)
@@ -99,7 +99,7 @@ class Stations:
 
     def _tie(self, own: Anchor, other: Anchor) -> Crosspiece:
         row = own.row
-        is_first = own.index == 0 and own.way != RIGHT and (bool(row.steps) or other.way != LEFT)
+        is_first = own.position == 0 and own.way != RIGHT and (bool(row.steps) or other.way != LEFT)
         sign = 1 if is_first else -1
         key = other, sign, row.side
         if key not in self._shared:
@@ -115,7 +115,7 @@ class Stations:
         sketch, length = draw_rung(rung.limb, self._named)
         order = _RUNG
         if rung.limb.item and rung.limb.item.kind == "port":
-            order = _FLOATING_PORT if other.index else -_FLOATING_PORT
+            order = _FLOATING_PORT if other.position else -_FLOATING_PORT
         own_tap = self._tap(
             own, math.copysign(min(abs(order), _BRANCH), order), other.column, sketch.bounds()
         )

@@ -50,7 +50,7 @@ def _mirrored(*places: complex) -> Glyph:
 
 def _in_line(length: int, half: float, *glyphs: Glyph, pins: int = 2) -> SymbolShape:
     leads = [_line(0, 1), _line(length - 1, length)][:pins]
-    return SymbolShape([0, length][:pins], Area(0.5, -half, length - 0.5, half), [*leads, *glyphs])
+    return SymbolShape([0j, length + 0j][:pins], Area(0.5, -half, length - 0.5, half), [*leads, *glyphs])
 
 
 def _boxed(*glyphs: Glyph) -> SymbolShape:
