@@ -25,7 +25,10 @@ from netsim.copper.board import Layout, Pad
 from netsim.copper.model import Hole
 from netsim.design.filters.result import FilterDesign
 from netsim.design.fitting.fit import Fit, Fitted, FittedPair
+from netsim.design.fullwave_check import CheckedFigure, FullWaveCheck
 from netsim.design.goals.specification import GoalResult
+from netsim.design.matching.band.bode_fano import BodeFano
+from netsim.design.matching.band.results import BandMatching, BandSolution
 from netsim.design.matching.results import Matching, MatchSolution, TwoPortMatching, TwoPortSolution
 from netsim.design.optimizing import Optimum
 from netsim.design.search.variables import Varied
@@ -37,12 +40,16 @@ from netsim.tuner.tuning import Tuner
 
 __all__ = [
     "Arrival",
+    "BandMatching",
+    "BandSolution",
+    "BodeFano",
     "BusMode",
     "BusResult",
     "Causality",
     "Cause",
     "CheckReport",
     "CheckResult",
+    "CheckedFigure",
     "Checks",
     "Circle",
     "Circles",
@@ -55,6 +62,7 @@ __all__ = [
     "Fitted",
     "FittedPair",
     "FullWave",
+    "FullWaveCheck",
     "GoalResult",
     "Hole",
     "Influence",

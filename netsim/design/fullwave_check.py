@@ -46,10 +46,14 @@ class FullWaveCheck(Summarised):
 
     def _summary(self) -> Summary:
         rows = [
-            [x.name, " to ".join(dict.fromkeys(map(hertz, x.band_hz))), _db(x.formulas_db), _db(x.fullwave_db)]
+            [
+                x.name,
+                " to ".join(dict.fromkeys(map(hertz, x.band_hz))),
+                _db(x.formulas_db),
+                _db(x.fullwave_db),
+            ]
             for x in self.figures
         ]
-        yield ""
         yield Table(rows, ["worst of", "at", "formulas", "full wave"])
         yield (
             f"The full-wave solution has an estimated error in S of up to {self.error:.2g}, "

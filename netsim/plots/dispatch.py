@@ -25,6 +25,7 @@ from netsim.analysis.waves.standing_waves import Waves
 from netsim.circuit import Circuit
 from netsim.copper.board import Layout
 from netsim.design.fitting.fit import Fit
+from netsim.design.matching.band.results import BandMatching
 from netsim.design.matching.results import Matching, TwoPortMatching
 from netsim.design.optimizing import Optimum
 from netsim.design.tolerance.monte_carlo import YieldEstimate
@@ -41,7 +42,7 @@ from netsim.plots.fitting import plot_fit
 from netsim.plots.goals import plot_optimum, plot_yield
 from netsim.plots.layout import draw_layout, plot_layout
 from netsim.plots.line import plot_line
-from netsim.plots.matching import plot_match, plot_two_port_match
+from netsim.plots.matching import plot_band_match, plot_match, plot_two_port_match
 from netsim.plots.modes import plot_modes
 from netsim.plots.networks import plot_networks
 from netsim.plots.noise import plot_noise
@@ -63,6 +64,7 @@ def _plot_passband(result: Passband) -> Figure:
 
 
 _PAINTERS: dict[type, Callable[[Any], Figure]] = {
+    BandMatching: plot_band_match,
     Circles: plot_circles,
     Circuit: plot_connections,
     Comparison: plot_comparison,

@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from netsim.constants import FloatArray
+    from netsim.design.fullwave_check import FullWaveCheck
+    from netsim.design.matching.band.results import BandMatching
     from netsim.design.matching.results import Matching, TwoPortMatching
 
 
@@ -38,6 +41,60 @@ def plot_match(result: Matching) -> Figure:
     return figure
 
 
+def plot_band_match(result: BandMatching) -> Figure:
+    """The band on the Smith chart, with and without the chosen ladder, and the responses around it."""
+    figure, chosen, (low, high) = new_figure(12, 6.4), result.chosen, result.band_hz
+    is_lossy = bool((1 - chosen.response**2 - chosen.delivered).max() > 1e-6)
+    mosaic: Any = [["smith", "s11"], ["smith", "s11"], ["smith", "power" if is_lossy else "s11"]]
+    panels, (scale, label) = figure.subplot_mosaic(mosaic, width_ratios=[1, 1.1]), frequency_scale(high)
+    smith, s11, f = panels.pop("smith"), panels["s11"], result.f / scale
+    draw_smith_chart(smith)
+    within = (result.f >= low) & (result.f <= high)
+    for gamma, colour, name in ((result.gamma, "0.4", "load alone"), (chosen.gamma, "C0", "with the match")):
+        smith.plot(
+            gamma[within].real, gamma[within].imag, "o-", markevery=[0], color=colour, lw=2, label=name
+        )
+    smith.set_title(f"In the band, against {format_ohms(result.source)}; a dot at {hertz(low)}", fontsize=10)
+    smith.legend(loc="lower left", fontsize=9)
+
+    s11.plot(f, _decibels(result.unmatched), "--", color="0.4", label="load alone")
+    for number, other in enumerate(x for x in result.solutions if x is not chosen):
+        s11.plot(
+            f, _decibels(other.response), color="C0", alpha=0.25, lw=0.8, label="_" * number + "the others"
+        )
+    s11.plot(f, _decibels(chosen.response), color="C0", lw=2, label=f"match, {chosen.return_loss_db:.1f} dB")
+    _draw_fullwave(s11, result.fullwave, scale)
+    bottom = -max(30, 1.3 * min(chosen.return_loss_db, 60) + 5)
+    if result.bode_fano and (limit := result.bode_fano.return_loss_db):
+        s11.hlines(
+            max(-limit, bottom + 0.5), low / scale, high / scale, "C3", label=f"Bode–Fano, {limit:.1f} dB"
+        )
+    s11.set(ylabel="|S11| (dB)", ylim=(bottom, 1))
+    s11.legend(loc="lower left", fontsize=9)
+    if is_lossy:
+        panels["power"].plot(f, _decibels(1 - result.unmatched**2) / 2, "--", color="0.4")
+        panels["power"].plot(f, _decibels(chosen.delivered) / 2, color="C0", lw=2)
+        panels["power"].set(ylabel="Into the load (dB)", ylim=(-2.5 * chosen.insertion_loss_db - 0.2, 0))
+    for axes in panels.values():
+        axes.axvspan(low / scale, high / scale, color="C0", alpha=0.08)
+        axes.set(xlabel=label, xlim=(f[0], f[-1]))
+        axes.grid(alpha=0.3)
+    figure.suptitle(f"{literal(result.name)} from {hertz(low)} to {hertz(high)}: solution {chosen.number}")
+    pieces = ", ".join(describe(piece, 4) for piece in chosen.pieces) or "no network"
+    figure.supxlabel(f"From the load to the source: {pieces}", fontsize=9, wrap=True)
+    return figure
+
+
+def _decibels(sizes: FloatArray) -> FloatArray:
+    return np.asarray(20 * np.log10(np.maximum(sizes, 1e-12)))
+
+
+def _draw_fullwave(axes: Axes, check: FullWaveCheck | None, scale: float) -> None:
+    if check:
+        s11 = _decibels(abs(check.network.s[:, 0, 0]))
+        axes.plot(check.network.f / scale, s11, color="C1", label="full wave")
+
+
 @np.errstate(all="ignore")
 def plot_two_port_match(result: TwoPortMatching) -> Figure:
     """The chosen solution around the design frequency, and its stability wherever that is known."""
@@ -51,7 +108,7 @@ def plot_two_port_match(result: TwoPortMatching) -> Figure:
     with collect_warnings():
         near = sweep(chosen.circuit)
     for name, s in (("S21", near.s[:, 1, 0]), ("S11", near.s[:, 0, 0]), ("S22", near.s[:, 1, 1])):
-        panels["levels"].plot(near.f / scale, 20 * np.log10(np.maximum(abs(s), 1e-12)), label=name)
+        panels["levels"].plot(near.f / scale, _decibels(abs(s)), label=name)
     panels["levels"].set(ylabel="Level (dB)", ylim=(min(-30, chosen.gain_db - 10), None))
     wide = wide_sweep(chosen.circuit, near.f)
     panels["stability"].plot(wide.f / scale, TwoPortS.between(wide, plain=True).mu(), color="C0", label="μ")
@@ -111,10 +168,14 @@ def _draw_response(axes: Axes, result: Matching) -> None:
         (result.unmatched, "--", "load alone"),
         (chosen.response, "-", "with the match"),
     ):
-        decibels = 20 * np.log10(np.maximum(s11, 1e-12))
         axes.plot(
-            result.f / scale, decibels, style + marker, color="C0" if style == "-" else "0.5", label=name
+            result.f / scale,
+            _decibels(s11),
+            style + marker,
+            color="C0" if style == "-" else "0.5",
+            label=name,
         )
+    _draw_fullwave(axes, result.fullwave, scale)
     axes.axhline(level, color="C3", lw=0.8, label=f"{-level:g} dB return loss")
     if chosen.band_hz and chosen.bandwidth:
         low, high = chosen.band_hz

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import netsim
-from netsim.cli import options
+from netsim.cli import design_options, options
 from netsim.cli.terminal import MISSED, print_json
 from netsim.formatting import hertz
 from netsim.plots.canvas import check_plot_path
@@ -32,10 +32,10 @@ if TYPE_CHECKING:
 @click.option("--medium", help='Such as "microstrip er=3.55 h=0.508mm". Without it, lines are ideal.')
 @click.option("--z0", metavar="OHMS", help="The ports' impedance; 50 unless given.")
 @click.option("--first", metavar="shunt|series", help="The first element; shunt unless given.")
-@click.option("--q-inductor", type=options.NUMBER, metavar="Q", help="The Q of lumped inductors.")
-@click.option("--q-capacitor", type=options.NUMBER, metavar="Q", help="The Q of lumped capacitors.")
-@click.option("--series", metavar="E24", help="Use standard values, E3 to E192.")
-@click.option("--min-width", metavar="LENGTH", help="The narrowest strip; 0.1mm unless given.")
+@design_options.q_inductor
+@design_options.q_capacitor
+@design_options.series
+@design_options.min_width
 @click.option("--min-gap", metavar="LENGTH", help="The narrowest gap; 0.1mm unless given.")
 @click.option("--iris-thickness", metavar="LENGTH", help="By default about 1/23 of the guide's width.")
 @click.option("-o", "--output", metavar="FILE", help="Write the netlist here instead of printing it.")

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from netsim import units
+from netsim.design.demands import LEAST_FEATURE, band_edges, positive, refuse_unless
 from netsim.design.filters.boards import FilterBoard
 from netsim.design.filters.lines import line_filter
 from netsim.design.filters.lumped import LumpedParts, lumped
@@ -34,7 +35,7 @@ from netsim.formatting import hertz
 from netsim.media.base import Medium
 from netsim.solver.sweep import sweep
 
-_RIPPLE_DB, _ELLIPTIC_DB, _LEAST_FEATURE = 0.1, 60.0, 0.1e-3
+_RIPPLE_DB, _ELLIPTIC_DB = 0.1, 60.0
 _FURTHER_ORDERS = 4
 _MARGINS = ((1.0, 1.0), (0.7, 1.02), (0.5, 1.05), (0.7, 1.1), (0.3, 1.0), (0.35, 1.1))
 """Standard values are sought from designs with this share of the reflection, and this much more band."""
@@ -98,13 +99,13 @@ def design_filter(
     kind, response = one_of(kind, KINDS, "kind of filter"), one_of(response, RESPONSES, "response")
     form = one_of(form, tuple(FORMS), "form")
     check_combination(kind, response, form)
-    _refuse_unless(form == "lumped", "the form lumped", series=series, q_inductor=q_inductor)
-    _refuse_unless(form == "lumped", "the form lumped", q_capacitor=q_capacitor)
-    _refuse_unless(form != "lumped", "the forms other than lumped", medium=medium)
-    _refuse_unless(form == "lumped" or kind == "lowpass", "lumped filters and low-passes", first=first)
-    _refuse_unless(form == "iris", "the form iris", iris_thickness=iris_thickness)
-    _refuse_unless(form != "iris", "the forms other than iris", z0=z0, min_width=min_width)
-    _refuse_unless(medium is not None, "filters in a medium", min_width=min_width, min_gap=min_gap)
+    refuse_unless(form == "lumped", "the form lumped", series=series, q_inductor=q_inductor)
+    refuse_unless(form == "lumped", "the form lumped", q_capacitor=q_capacitor)
+    refuse_unless(form != "lumped", "the forms other than lumped", medium=medium)
+    refuse_unless(form == "lumped" or kind == "lowpass", "lumped filters and low-passes", first=first)
+    refuse_unless(form == "iris", "the form iris", iris_thickness=iris_thickness)
+    refuse_unless(form != "iris", "the forms other than iris", z0=z0, min_width=min_width)
+    refuse_unless(medium is not None, "filters in a medium", min_width=min_width, min_gap=min_gap)
     stops = [stop] if isinstance(stop, str | int | float) else list(() if stop is None else stop)
     spec = FilterSpecification(
         kind,
@@ -112,16 +113,16 @@ def design_filter(
         form,
         _edges(kind, band, cutoff),
         _epsilon(response, ripple_db, return_loss_db),
-        tuple(_positive(f, units.FREQUENCY, "a stop frequency") for f in stops),
-        _positive(attenuation_db, units.DECIBELS, "the attenuation", _ELLIPTIC_DB),
-        _positive(z0, units.RESISTANCE, "z0", 50.0),
+        tuple(positive(f, units.FREQUENCY, "a stop frequency") for f in stops),
+        positive(attenuation_db, units.DECIBELS, "the attenuation", _ELLIPTIC_DB),
+        positive(z0, units.RESISTANCE, "z0", 50.0),
     )
     _check_stop_band(spec, order, attenuation_db is not None)
     first = one_of(first or "shunt", ("shunt", "series"), "first element")
     series = None if series is None else series_name(series)
-    q = [None if x is None else _positive(x, units.NUMBER, "Q") for x in (q_inductor, q_capacitor)]
-    width = _positive(min_width, units.LENGTH, "the least width", _LEAST_FEATURE)
-    gap = _positive(min_gap, units.LENGTH, "the least gap", _LEAST_FEATURE)
+    q = [None if x is None else positive(x, units.NUMBER, "Q") for x in (q_inductor, q_capacitor)]
+    width = positive(min_width, units.LENGTH, "the least width", LEAST_FEATURE)
+    gap = positive(min_gap, units.LENGTH, "the least gap", LEAST_FEATURE)
     thickness = None
     if iris_thickness is not None:
         thickness = units.real_value(iris_thickness, units.LENGTH, "the iris's thickness")
@@ -203,32 +204,14 @@ def _is_positive(prototype: Prototype) -> bool:
     return all(value > 0 for value in (*prototype.g, *prototype.traps))
 
 
-def _refuse_unless(applies: bool, where: str, **choices: object) -> None:
-    for name, value in choices.items():
-        if value is not None and not applies:
-            raise ParameterError(f"{name} is only for {where}", "Leave it out, or choose another form.")
-
-
-def _positive(
-    given: float | str | None, dimension: units.Dimension, what: str, default: float = 0.0
-) -> float:
-    value = default if given is None else units.real_value(given, dimension, what)
-    if value <= 0:
-        raise ParameterError(f"{what} must be above 0")
-    return value
-
-
 def _edges(kind: str, band: Sequence[float | str] | None, cutoff: float | str | None) -> tuple[float, ...]:
     if kind in ("lowpass", "highpass"):
         if cutoff is None or band is not None:
             raise ParameterError(f"a {kind} needs a cutoff, and no band", "Give it as in --cutoff 1GHz.")
-        return (_positive(cutoff, units.FREQUENCY, "the cutoff"),)
+        return (positive(cutoff, units.FREQUENCY, "the cutoff"),)
     if band is None or cutoff is not None or np.shape(band) != (2,):
         raise ParameterError(f"a {kind} needs a band, and no cutoff", "Give it as in --band 2.4GHz 2.5GHz.")
-    low, high = (_positive(f, units.FREQUENCY, "the band's edge") for f in band)
-    if high < low * (1 + 1e-6):
-        raise ParameterError(f"the band must rise, but goes from {hertz(low)} to {hertz(high)}")
-    return low, high
+    return band_edges(band)
 
 
 def _epsilon(response: str, ripple_db: float | str | None, return_loss_db: float | str | None) -> float:
@@ -237,7 +220,7 @@ def _epsilon(response: str, ripple_db: float | str | None, return_loss_db: float
     if ripple_db is None and return_loss_db is None and response in ("butterworth", "bessel"):
         return 1.0
     what, given = ("the ripple", ripple_db) if return_loss_db is None else ("the return loss", return_loss_db)
-    level = _positive(given, units.DECIBELS, what, _RIPPLE_DB)
+    level = positive(given, units.DECIBELS, what, _RIPPLE_DB)
     if not 1e-6 <= level <= 60:
         raise ParameterError(f"{what} must lie between 1e-6 and 60 dB")
     ratio = math.sqrt(10 ** (level / 10) - 1)

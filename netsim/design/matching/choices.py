@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import cmath
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from netsim.analysis.waves.slotted import in_wavelengths
 from netsim.design.matching.loads import impedance_of
 from netsim.design.matching.media import Builder
 from netsim.design.matching.synthesis import KINDS, Design, Synthesis, distinct
-from netsim.errors import ParameterError
+from netsim.errors import ParameterError, did_you_mean
 from netsim.formatting import format_ohms
 
 MOST_SECTIONS = 12
@@ -42,12 +43,16 @@ class MatchChoices(NamedTuple):
         return distinct(designs), synthesis.notes
 
 
-def checked_choices(
-    return_loss: float | str, sections: int, ripple: float | str | None, spacing: float | str
-) -> MatchChoices:
-    level = abs(units.real_value(return_loss, units.DECIBELS, "the return loss"))
+def checked_return_loss(given: float | str) -> float:
+    level = abs(units.real_value(given, units.DECIBELS, "the return loss"))
     if not 0.1 <= level <= 120:
         raise ParameterError("the return loss must be from 0.1 to 120 dB", "10 or 20 dB is usual.")
+    return level
+
+
+def checked_choices(
+    level: float, sections: int, ripple: float | str | None, spacing: float | str
+) -> MatchChoices:
     if not isinstance(sections, int | np.integer) or not 2 <= sections <= MOST_SECTIONS:
         raise ParameterError(
             f"a stepped transformer has 2 to {MOST_SECTIONS} sections, not {sections!r}",
@@ -88,3 +93,24 @@ def impedances(
     if builder.own:
         return feed, builder.own.z0.real, False
     return feed, usual if feed.imag else feed.real, False
+
+
+class _Listed(Protocol):
+    @property
+    def number(self) -> int: ...
+    @property
+    def kind(self) -> str: ...
+
+
+ListedSolution = TypeVar("ListedSolution", bound=_Listed)
+
+
+def named_solutions(solutions: Sequence[ListedSolution], choose: int | str) -> list[ListedSolution]:
+    """Those of this number or kind. A load that needs no network leaves no choice."""
+    name = str(choose).strip().lower().replace("-", "_")
+    among = [s for s in solutions if name in (str(s.number), s.kind)]
+    among = among or [s for s in solutions if s.kind == "none"]
+    if not among:
+        kinds = did_you_mean(name, {s.kind for s in solutions})
+        raise ParameterError(f"there is no solution '{choose}'", f"They are 1 to {len(solutions)}. {kinds}")
+    return among

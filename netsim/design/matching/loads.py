@@ -18,9 +18,12 @@ from netsim.analysis.alignment import port_indices
 from netsim.analysis.inputs import files_read_by, open_source
 from netsim.circuit import GROUND, Circuit, terminal_pairs
 from netsim.constants import ComplexArray, FloatArray
-from netsim.design.matching.load_text import Around, can_be_named, own_text, quoted
+from netsim.design.matching.load_text import Around, can_be_named, data_path, own_text, quoted
 from netsim.design.matching.media import format_exactly
 from netsim.errors import NetsimError, ParameterError, collect_warnings, warn
+from netsim.files import refuse_overwriting
+from netsim.formats.touchstone.writer import write_touchstone
+from netsim.formatting import format_ohms
 from netsim.netlist.loading import loads
 from netsim.netlist.native.parameters import netlist_of
 from netsim.network.interpolation import Interpolant, refuse_outside
@@ -32,6 +35,7 @@ if TYPE_CHECKING:
 
 WIDEST = 1e-3, 2.0
 """The range in which a band's edges are sought, relative to the design frequency."""
+_LEAST_ABSORBED = 1e-12
 
 
 @dataclass
@@ -63,6 +67,36 @@ class MatchLoad:
     def as_one_part(self, around: Around | None = None) -> MatchLoad:
         """The same load as the part LOAD at the node `load`."""
         return MatchLoad(self.name, self.ohms, self.gamma, self.known, around, self.impedance)
+
+    def sampled(self, f: FloatArray) -> Callable[[Any], Any]:
+        """`gamma`, which is worked out only once for these rising frequencies."""
+        known = self.gamma(f)
+
+        def gamma(at: Any) -> Any:
+            points = np.atleast_1d(at)
+            nearest = np.searchsorted(f, points).clip(max=len(f) - 1)
+            if np.ndim(at) == 0:  # The trial of a new element, at a frequency that the load may not know.
+                return known[nearest[0]]
+            return known[nearest] if (f[nearest] == points).all() else self.gamma(points)
+
+        return gamma
+
+    def add_to(self, circuit: Circuit, gamma: Callable[[Any], Any]) -> None:
+        """As the part LOAD at the node `load`. `gamma` is from `sampled`."""
+        if self.impedance is None:
+            circuit.add("load", "LOAD", "load", gamma=gamma, z0=self.ohms)
+        else:
+            circuit.add("load", "LOAD", "load", z=self.impedance)
+
+    def with_text(self, netlist: Path, swept: FloatArray) -> tuple[MatchLoad, list[Path]]:
+        """If the load has no text, it is written as data beside the netlist. Also returns that file."""
+        if self.around is not None:
+            return self, []
+        data, f = data_path(netlist, "load.s1p"), swept if self.circuit else self.f
+        refuse_overwriting(data, *self.files)
+        assert f is not None
+        write_touchstone(make_network(f, self.gamma(f)[:, None, None], self.ohms, self.name), data)
+        return self.as_one_part(around_file(data)), [data]
 
     def z(self, f: float) -> complex:
         if self.impedance is not None:
@@ -97,7 +131,7 @@ def open_load(
     opened = open_source(given, params, dialect)
     path = Path(given) if isinstance(given, str | os.PathLike) else None
     if not isinstance(opened, Circuit):
-        load = _of_data(opened, path, f, port)
+        load = of_data(opened, path, f, port)
     else:
         load = _of_circuit(opened, f, port)
         if path is not None:
@@ -135,7 +169,7 @@ def _other_ports(count: int, port: int) -> list[str]:
     return [f"Port {port} is matched while the others are ended in their own impedances."] * (count > 1)
 
 
-def _of_data(network: Network, path: Path | None, f: float, port: int) -> MatchLoad:
+def of_data(network: Network, path: Path | None, f: float, port: int) -> MatchLoad:
     (k,), name = port_indices([port], network.nports), path.name if path else network.name or "the network"
     at = np.array([f])
     refuse_outside(network.f, at, name, "Match at a frequency within the data.")
@@ -190,7 +224,10 @@ def _of_circuit(circuit: Circuit, f: float, port: int) -> MatchLoad:
 def names_in(circuit: Circuit) -> frozenset[str]:
     parts = circuit.parts
     names = {part.name.casefold() for part in parts} | {node for part in parts for node in part.nodes}
-    return frozenset(names | set(netlist_of(circuit).deck.top.media if circuit._origin else ()))
+    if circuit._origin:
+        top = netlist_of(circuit).deck.top
+        names |= {*top.media, *top.params}
+    return frozenset(names)
 
 
 def _reach(gamma: Callable[[FloatArray], ComplexArray], good: float, far: float) -> float:
@@ -207,3 +244,23 @@ def _reach(gamma: Callable[[FloatArray], ComplexArray], good: float, far: float)
             break
         trial = (good + far) / 2
     return good
+
+
+def refuse_unmatchable(z: complex, source: complex, load: MatchLoad, where: str = "") -> None:
+    finite = abs(z) < 1e100
+    absorbed = 4 * z.real * source.real / (abs(z) + abs(source)) ** 2 if finite else 0.0
+    if absorbed < -_LEAST_ABSORBED:
+        measured = " In data of a passive part, it points to a calibration error." * (load.impedance is None)
+        raise ParameterError(
+            f"the load of {format_ohms(z)}{where} cannot be matched: its resistance is negative, "
+            "so it reflects more than it gets through any lossless network",
+            f"Add more than {-z.real:.4g} Ω in series to make it passive.{measured}",
+        )
+    if absorbed < _LEAST_ABSORBED:
+        what = "purely reactive" if abs(z.real) < 1e-6 * abs(z) else "an open circuit"
+        what = "an open circuit" if abs(z) > 1e11 else "a short circuit" if abs(z) < 1e-9 else what
+        raise ParameterError(
+            f"the load of {format_ohms(z)}{where} cannot be matched: it is {what}, "
+            "so it takes no power, and a lossless network must reflect it all",
+            "Include the load's loss resistance, or add a resistor or an attenuator.",
+        )

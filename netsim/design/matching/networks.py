@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -46,37 +46,17 @@ class MatchBench:
         own = np.zeros(0) if load.f is None or load.circuit else load.f[:: 1 + len(load.f) // 4000]
         grid = np.concatenate([np.linspace(*self._known, 1201), f * (1 - near), [f], f * (1 + near), own])
         self._grid = np.unique(grid.clip(*self._known))
-        self._gamma = load.gamma(self._grid)
-
-    def _gamma_at(self, f: Any) -> Any:
-        points = np.atleast_1d(f)
-        nearest = np.searchsorted(self._grid, points).clip(max=len(self._grid) - 1)
-        if np.ndim(f) == 0:  # The trial of a new element, at a frequency that the load may not know.
-            return self._gamma[nearest[0]]
-        return self._gamma[nearest] if (self._grid[nearest] == points).all() else self.load.gamma(points)
+        self._gamma = load.sampled(self._grid)
 
     def _statements(
         self, pieces: Sequence[MatchPiece], port: str, nodes: tuple[str, str], names: frozenset[str]
     ) -> list[MatchStatement]:
         return statements_of_match(pieces, self._builder, self._source, port, nodes, free_prefix("m", names))
 
-    def whole_circuit(self, pieces: Sequence[MatchPiece]) -> Circuit | None:
-        """With all the ports of what the load belongs to, if that has gain."""
-        whole = self.load.whole
-        if whole is None or not (isinstance(whole, Circuit) or largest_gain(whole) > MEASURED_GAIN):
-            return None
-        whole = whole if isinstance(whole, Circuit) else circuit_of_data(whole)
-        port = whole.ports[self.load.index]
-        statements = self._statements(pieces, port.name, terminal_pairs(port)[0], names_in(whole))
-        return with_matches(whole, {self.load.index: statements}, self._builder)
-
     def circuit(self, pieces: Sequence[MatchPiece]) -> Circuit:
         circuit, load = Circuit("match"), self.load.as_one_part()
         add_statements(circuit, self._statements(pieces, load.port, load.nodes, load.names), self._builder)
-        if self.load.impedance is None:
-            circuit.add("load", "LOAD", "load", gamma=self._gamma_at, z0=self.load.ohms)
-        else:
-            circuit.add("load", "LOAD", "load", z=self.load.impedance)
+        self.load.add_to(circuit, self._gamma)
         return circuit
 
     def band(self, circuit: Circuit, allowed: float) -> MatchedBand:
@@ -123,6 +103,19 @@ class MatchBench:
         own = lines_of(self._statements(pieces, load.port, load.nodes, load.names), self._builder)
         before, after = load.around(folder)
         return "\n".join([*before, *heading(comments, segments), *own, *after, ""])
+
+
+def around_gain(
+    load: MatchLoad, source: complex | None, builder: Builder, pieces: Sequence[MatchPiece]
+) -> Circuit | None:
+    """The match with all the ports of what the load belongs to, if that has gain."""
+    whole = load.whole
+    if whole is None or not (isinstance(whole, Circuit) or largest_gain(whole) > MEASURED_GAIN):
+        return None
+    whole = whole if isinstance(whole, Circuit) else circuit_of_data(whole)
+    port, prefix = whole.ports[load.index], free_prefix("m", names_in(whole))
+    statements = statements_of_match(pieces, builder, source, port.name, terminal_pairs(port)[0], prefix)
+    return with_matches(whole, {load.index: statements}, builder)
 
 
 def _s11(circuit: Circuit, f: FloatArray) -> FloatArray:

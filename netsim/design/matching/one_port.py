@@ -10,23 +10,19 @@ import numpy as np
 
 from netsim import progress
 from netsim.analysis.stability import warn_of_instability
-from netsim.design.matching.choices import MatchChoices, impedances
-from netsim.design.matching.load_text import data_path
-from netsim.design.matching.loads import MatchLoad, around_file
+from netsim.design.matching.choices import MatchChoices, impedances, named_solutions
+from netsim.design.matching.loads import MatchLoad, refuse_unmatchable
 from netsim.design.matching.media import Builder, walk
-from netsim.design.matching.networks import MatchBench
+from netsim.design.matching.networks import MatchBench, around_gain
 from netsim.design.matching.results import Matching, MatchSolution
 from netsim.design.matching.synthesis import Design, MatchPiece, is_printable
-from netsim.errors import NetsimError, ParameterError, did_you_mean
-from netsim.files import PathLike, refuse_overwriting, write_text
-from netsim.formats.touchstone.writer import write_touchstone
+from netsim.errors import NetsimError
+from netsim.files import PathLike, write_text
 from netsim.formatting import format_ohms, hertz
 from netsim.frequencies import merge, segment
-from netsim.network.references import make_network
 from netsim.solver.sweep import warn_of_validity
 
 _RETUNED = 1e-3
-_LEAST_ABSORBED = 1e-12
 _ARC_STEPS = 200
 
 
@@ -42,14 +38,14 @@ def match_load(
     f = builder.f
     feed, ohms, in_guide = impedances(source, z0, target.ohms, builder)
     z = target.z(f)
-    _refuse_unmatchable(z, feed, target)
+    refuse_unmatchable(z, feed, target)
     designs, design_notes = choices.designs(z, feed, ohms, f)
     bench = MatchBench(target, None if in_guide else feed, builder, f)
     trial = _Trial(bench, builder, f, z, feed, ohms, choices.level)
     solutions = trial.solutions(designs)
     chosen = _chosen(solutions, choose, builder.draft is not None)
     warn_of_validity(chosen.circuit.parts, np.array([f]))
-    if whole := bench.whole_circuit(chosen.pieces):
+    if whole := around_gain(target, None if in_guide else feed, builder, chosen.pieces):
         warn_of_instability(whole, np.array([f]), f"{target.name} with the chosen network")
     bare = bench.band(bench.circuit(()), choices.allowed)
     notes = [*target.notes, *design_notes, *trial.notes]
@@ -66,29 +62,10 @@ def match_load(
         chosen=chosen,
         notes=tuple(dict.fromkeys(notes)),
         written=() if output is None else trial.write(chosen, Path(output)),
+        fullwave=None,
         f=bare.f,
         unmatched=bare.s11,
     )
-
-
-def _refuse_unmatchable(z: complex, source: complex, load: MatchLoad) -> None:
-    finite = abs(z) < 1e100
-    absorbed = 4 * z.real * source.real / (abs(z) + abs(source)) ** 2 if finite else 0.0
-    if absorbed < -_LEAST_ABSORBED:
-        measured = " In data of a passive part, it points to a calibration error." * (load.impedance is None)
-        raise ParameterError(
-            f"the load of {format_ohms(z)} cannot be matched: its resistance is negative, "
-            "so it reflects more than it gets through any lossless network",
-            f"Add more than {-z.real:.4g} Ω in series to make it passive.{measured}",
-        )
-    if absorbed < _LEAST_ABSORBED:
-        what = "purely reactive" if abs(z.real) < 1e-6 * abs(z) else "an open circuit"
-        what = "an open circuit" if abs(z) > 1e11 else "a short circuit" if abs(z) < 1e-9 else what
-        raise ParameterError(
-            f"the load of {format_ohms(z)} cannot be matched: it is {what}, "
-            "so it takes no power, and a lossless network must reflect it all",
-            "Include the load's loss resistance, or add a resistor or an attenuator.",
-        )
 
 
 @dataclass
@@ -160,32 +137,19 @@ class _Trial:
         return comments
 
     def write(self, chosen: MatchSolution, path: Path) -> tuple[Path, ...]:
-        load, written = self.bench.load, [path]
-        if load.around is None:
-            data = data_path(path, "load.s1p")
-            refuse_overwriting(data, *load.files)
-            f = chosen.circuit.f if load.circuit else load.f
-            assert f is not None
-            write_touchstone(make_network(f, load.gamma(f)[:, None, None], load.ohms, load.name), data)
-            load = load.as_one_part(around_file(data))
-            written.append(data)
+        assert chosen.circuit.f is not None
+        load, data = self.bench.load.with_text(path, chosen.circuit.f)
         comments = self._comments(chosen.kind, chosen.pieces)
         write_text(path, self.bench.netlist(chosen.pieces, chosen.band_hz, comments, load, path.parent) or "")
-        return tuple(written)
+        return path, *data
 
 
 def _chosen(solutions: tuple[MatchSolution, ...], choose: int | str | None, in_medium: bool) -> MatchSolution:
     """By default the widest without validity warnings; in a medium, of those of lines and shunt stubs alone."""
-    name = str(choose).strip().lower().replace("-", "_")
     if choose is None:
         among = [s for s in solutions if in_medium and s.band_hz and is_printable(s.pieces)]
     else:
-        among = [s for s in solutions if name in (str(s.number), s.kind) or s.kind == "none"]
-        if not among:
-            kinds = did_you_mean(name, {s.kind for s in solutions})
-            raise ParameterError(
-                f"there is no solution '{choose}'", f"They are 1 to {len(solutions)}. {kinds}"
-            )
+        among = named_solutions(solutions, choose)
     return max(
         among or solutions,
         key=lambda s: (bool(s.band_hz), -len(s.doubts), round(s.bandwidth, 6), -len(s.pieces), -s.number),

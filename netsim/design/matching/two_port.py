@@ -20,7 +20,7 @@ from netsim.analysis.noise.data import circuit_of_data
 from netsim.analysis.stability import reflections, warn_of_instability, wide_sweep
 from netsim.analysis.two_port import TwoPortS
 from netsim.circuit import Circuit, terminal_pairs
-from netsim.design.matching.choices import MatchChoices, impedances
+from netsim.design.matching.choices import MatchChoices, impedances, named_solutions
 from netsim.design.matching.load_text import Around, can_be_named, data_path, own_text, quoted
 from netsim.design.matching.loads import looks_like_a_number, names_in
 from netsim.design.matching.media import Builder
@@ -35,7 +35,7 @@ from netsim.design.matching.statements import (
 )
 from netsim.design.matching.synthesis import KINDS, Design, MatchPiece, is_printable
 from netsim.design.matching.terminations import Aim, terminations_for
-from netsim.errors import NetsimError, ParameterError, collect_warnings, did_you_mean
+from netsim.errors import NetsimError, ParameterError, collect_warnings
 from netsim.files import PathLike, refuse_overwriting, write_text
 from netsim.formats.touchstone.writer import write_touchstone
 from netsim.formatting import hertz
@@ -129,6 +129,7 @@ def match_two_port(
             chosen=chosen,
             notes=(*notes, *dict.fromkeys(trial.notes)),
             written=() if output is None else trial.write(chosen, Path(output)),
+            fullwave=None,
         )
 
 
@@ -256,14 +257,8 @@ class _PairTrial:
 
 def _chosen(solutions: Sequence[TwoPortSolution], name: str | None) -> TwoPortSolution:
     """By default the widest of those in which no port has a negative resistance."""
-    among = [s for s in solutions if name in (None, str(s.number), s.kind) or s.kind == "none"]
-    if not among:
-        raise ParameterError(
-            f"there is no solution '{name}'",
-            f"They are 1 to {len(solutions)}. {did_you_mean(str(name), KINDS)}",
-        )
     return min(
-        among,
+        solutions if name is None else named_solutions(solutions, name),
         key=lambda s: (
             max(round(s.peak_reflection, 6), 1),
             s.band_hz[0] - s.band_hz[1],

@@ -21,6 +21,7 @@ def lower_highest(
     box: tuple[FloatArray, FloatArray],
     scale: FloatArray,
     floor: float,
+    tolerance: float = 1e-5,
     is_lowered: BoolArray | None = None,
 ) -> FloatArray:
     """The best values that were tried from `x`. The search is content at `floor`.
@@ -61,6 +62,6 @@ def lower_highest(
             "fun": room,
             "jac": lambda u: np.column_stack([-jacobian(values_at(u)) * scale, lowered]),
         },
-        options={"maxiter": 60, "ftol": 1e-5},
+        options={"maxiter": 60, "ftol": tolerance},
     )
     return best

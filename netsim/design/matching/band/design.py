@@ -12,8 +12,7 @@ import numpy as np
 
 from netsim import progress
 from netsim.analysis.stability import warn_of_instability
-from netsim.constants import FloatArray
-from netsim.design.fullwave_check import check_fullwave
+from netsim.constants import BoolArray, FloatArray
 from netsim.design.matching.band.bode_fano import BodeFano, bode_fano
 from netsim.design.matching.band.choices import BandChoices
 from netsim.design.matching.band.ladders import WORTH_A_PART, BandEnds, Ladder, PieceFamily, Wiring
@@ -26,7 +25,7 @@ from netsim.design.matching.band.standard import standard_ladders
 from netsim.design.matching.choices import impedances, named_solutions
 from netsim.design.matching.loads import MatchLoad, refuse_unmatchable
 from netsim.design.matching.media import Builder
-from netsim.design.matching.networks import MatchBench
+from netsim.design.matching.networks import around_gain
 from netsim.design.search.trials import quietly
 from netsim.errors import ParameterError
 from netsim.files import PathLike, write_text
@@ -48,7 +47,6 @@ def match_band(
     z0: float | str | None,
     choose: int | str | None,
     output: PathLike | None,
-    fullwave: bool,
 ) -> BandMatching:
     feed, ohms, in_guide = impedances(source, z0, load.ohms, builder)
     judged, swept = _frequencies(load, choices.band, builder.cutoff)
@@ -71,13 +69,12 @@ def match_band(
     chosen = _chosen(solutions, choose)
 
     warn_of_validity(chosen.circuit.parts, np.array(choices.band))
-    if whole := MatchBench.around_gain(load, None if in_guide else feed, builder, chosen.pieces):
+    if whole := around_gain(load, None if in_guide else feed, builder, chosen.pieces):
         warn_of_instability(whole, ends.f, f"{load.name} with the chosen network")
     limit = bode_fano(ends.f, load.gamma(ends.f), load.ohms)
     if limit and not family.is_lossy and solutions[0].return_loss_db > limit.return_loss_db:
         limit = None  # The model is not that of the load after all.
     ok = choices.return_loss is None or chosen.return_loss_db >= choices.return_loss
-    check = check_fullwave(chosen.circuit, [choices.band]) if fullwave and chosen.pieces else None
     return BandMatching(
         name=format_ohms(load.impedance, 6) if load.impedance else load.name,
         band_hz=choices.band,
@@ -90,9 +87,9 @@ def match_band(
         chosen=chosen,
         notes=(*load.notes, *_notes(load, family, choices, chosen), *([] if ok else [_miss(choices, limit)])),
         written=() if output is None else trial.write(built[chosen.number - 1], Path(output)),
-        fullwave=check,
+        fullwave=None,
         f=f,
-        unmatched=bare.response,
+        gamma=bare.gamma,
     )
 
 
@@ -159,7 +156,7 @@ class _LadderTrial:
     choices: BandChoices
     source: complex
     f: FloatArray
-    in_band: np.typing.NDArray[np.bool_]
+    in_band: BoolArray
 
     def built(self, ladder: Ladder, is_real: bool) -> _BuiltLadder:
         bench, family = self.bench, self.bench.family
@@ -168,7 +165,7 @@ class _LadderTrial:
         if is_real and values:
             values = bench.retuned(wiring, family.ends.f[few_points(family, 2 * len(ladder.codes) + 4)])
         s11, delivered = response_of(bench.circuit(wiring, values), self.f)
-        worst, least = max(float(s11[self.in_band].max()), 1e-15), float(delivered[self.in_band].min())
+        worst, least = max(float(abs(s11[self.in_band]).max()), 1e-15), float(delivered[self.in_band].min())
         figures = -20 * math.log10(worst), max(0.0, -10 * math.log10(least))
         goals = bench.goals(bench.load.as_one_part(), *figures, self.choices.return_loss)
         circuit = bench.circuit(wiring, values, goals)
@@ -183,7 +180,7 @@ class _LadderTrial:
             doubts=tuple(dict.fromkeys(x for part in circuit for x in part.element.validity_warnings(edges))),
             netlist=self._netlist(wiring, values, figures, bench.load, None),
             circuit=circuit,
-            response=s11,
+            gamma=s11,
             delivered=delivered,
         )
         return _BuiltLadder(wiring, solution, 1 / least - 1 if is_real else ladder.cost)
@@ -211,7 +208,9 @@ class _LadderTrial:
     def write(self, chosen: _BuiltLadder, path: Path) -> tuple[Path, ...]:
         load, data = self.bench.load.with_text(path, self.f)
         figures = chosen.solution.return_loss_db, chosen.solution.insertion_loss_db
-        write_text(path, self._netlist(chosen.wiring, chosen.solution.params, figures, load, path.parent) or "")
+        write_text(
+            path, self._netlist(chosen.wiring, chosen.solution.params, figures, load, path.parent) or ""
+        )
         return path, *data
 
 

@@ -33,7 +33,9 @@ class LineFamily(PieceFamily):
 
     is_series = True, False, False
 
-    def __init__(self, ends: BandEnds, builder: Builder, ohms: float, is_fixed: bool, min_width: float) -> None:
+    def __init__(
+        self, ends: BandEnds, builder: Builder, ohms: float, is_fixed: bool, min_width: float
+    ) -> None:
         """`ohms` is the impedance of the feed, and if `is_fixed` that of all lines."""
         self.ends, self._builder, draft = ends, builder, builder.draft
         self.is_lossy = draft is not None
@@ -47,7 +49,9 @@ class LineFamily(PieceFamily):
         if draft is None:
             z0, gamma = np.outer(sizes, np.ones(len(f))) + 0j, np.tile(1j * f, (len(sizes), 1))
         else:
-            media = [with_value(draft, self._key, x) if self._feed.dimensions else draft.complete() for x in sizes]
+            media = [
+                with_value(draft, self._key, x) if self._feed.dimensions else draft.complete() for x in sizes
+            ]
             waves = [medium.wave(f) for medium in media]
             z0, gamma = np.array([wave.z0 for wave in waves]), np.array([wave.gamma for wave in waves])
         self._logs, self._beta = np.log(sizes), gamma[:, -1].imag
@@ -85,7 +89,9 @@ class LineFamily(PieceFamily):
         place = np.interp(x[..., 0], self._logs, np.arange(len(self._logs)))
         below = place.astype(int)
         above, tables = np.minimum(below + 1, len(self._logs) - 1), self._tables[:, :, points]
-        log_z0, per_radian = tables[:, below] + (place - below)[..., None] * (tables[:, above] - tables[:, below])
+        log_z0, per_radian = tables[:, below] + (place - below)[..., None] * (
+            tables[:, above] - tables[:, below]
+        )
         z0, growth = np.exp(log_z0), np.exp(per_radian * x[..., 1:])
         cosh, sinh = (growth + 1 / growth) / 2, (growth - 1 / growth) / 2
         is_line, is_open = (codes == 0)[..., None], (codes == 1)[..., None]

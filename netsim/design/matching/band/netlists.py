@@ -12,7 +12,7 @@ from netsim import units
 from netsim.analysis.measures import Subject
 from netsim.analysis.powers import sweep_power
 from netsim.circuit import GROUND, Circuit
-from netsim.constants import FloatArray
+from netsim.constants import ComplexArray, FloatArray
 from netsim.design.matching.band.ladders import BACK, NODE, PERFECT, Ladder, LadderParam, PieceFamily, Wiring
 from netsim.design.matching.loads import MatchLoad
 from netsim.design.matching.media import Builder, format_exactly
@@ -36,7 +36,7 @@ class LadderBench:
     def __init__(
         self, load: MatchLoad, source: complex | None, builder: Builder, family: PieceFamily, f: FloatArray
     ) -> None:
-        """`f` are the frequencies of the sweep."""
+        """`f` are the frequencies of the sweep, with those of the band."""
         self.load, self.family, self._source, self._builder, self._f = load, family, source, builder, f
         self._gamma = load.sampled(f)
         # In a netlist of the user's, the new names stand out.
@@ -138,7 +138,7 @@ def _spelled(param: LadderParam, value: float) -> str:
     return format_quantity(value, param.dimension, _DIGITS, "").replace("Ω", "ohm")
 
 
-def response_of(circuit: Circuit, f: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """|S11|, and the share of the available power that reaches the load."""
+def response_of(circuit: Circuit, f: FloatArray) -> tuple[ComplexArray, FloatArray]:
+    """S11, and the share of the available power that reaches the load."""
     network, delivered = sweep_power(circuit, f, Subject(0, 0, "LOAD"))
-    return abs(network.s[:, 0, 0]), delivered
+    return network.s[:, 0, 0], delivered

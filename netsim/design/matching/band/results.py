@@ -8,11 +8,12 @@ from pathlib import Path
 
 from netsim import units
 from netsim.circuit import Circuit
-from netsim.constants import FloatArray
+from netsim.constants import ComplexArray, FloatArray
 from netsim.design.fullwave_check import FullWaveCheck
 from netsim.design.matching.band.bode_fano import BodeFano
+from netsim.design.matching.results import closing
 from netsim.design.matching.synthesis import MatchPiece
-from netsim.design.matching.words import describe, written_or_not
+from netsim.design.matching.words import describe
 from netsim.formatting import format_ohms, format_quantity, hertz
 from netsim.summary import Summarised, Summary, Table
 
@@ -35,10 +36,15 @@ class BandSolution:
     netlist: str | None = field(repr=False)
     """None for a load that is no file or number; `output=` writes such a load as data."""
     circuit: Circuit = field(repr=False)
-    response: FloatArray = field(repr=False)
-    """|S11| at the result's `f`."""
+    gamma: ComplexArray = field(repr=False)
+    """S11 at the result's `f`."""
     delivered: FloatArray = field(repr=False)
     """There, the share of the available power that reaches the load."""
+
+    @property
+    def response(self) -> FloatArray:
+        """|S11| there."""
+        return abs(self.gamma)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,8 +69,13 @@ class BandMatching(Summarised):
     written: tuple[Path, ...]
     fullwave: FullWaveCheck | None
     f: FloatArray = field(repr=False)
-    unmatched: FloatArray = field(repr=False)
-    """|S11| of the bare load at `f`."""
+    gamma: ComplexArray = field(repr=False)
+    """S11 of the bare load at `f`."""
+
+    @property
+    def unmatched(self) -> FloatArray:
+        """Its magnitude."""
+        return abs(self.gamma)
 
     def _summary(self) -> Summary:
         low, high = map(hertz, self.band_hz)
@@ -88,9 +99,7 @@ class BandMatching(Summarised):
         yield ""
         yield from self.notes
         yield f"* Chosen: {self.chosen.number}."
-        if self.fullwave:
-            yield from self.fullwave._summary()
-        yield written_or_not(self.written)
+        yield from closing(self.fullwave, self.written)
 
 
 def _limit_in_words(limit: BodeFano) -> str:

@@ -73,7 +73,9 @@ def _best_of(family: LumpedFamily, start: Ladder, values: list[FloatArray], bar:
     def places(ladder: Ladder) -> list[int]:
         return [int(abs(own - x).argmin()) for own, x in zip(values, ladder.x[:, 0], strict=True)]
 
-    best = family.judged(start.codes, np.array([[own[k]] for own, k in zip(values, places(start), strict=True)]))
+    best = family.judged(
+        start.codes, np.array([[own[k]] for own, k in zip(values, places(start), strict=True)])
+    )
     widest = int(_COMBINATIONS ** (1 / max(len(values) - 1, 1)))
     for width in (3, *[widest] * 8):
         windows = []
@@ -109,7 +111,11 @@ def _best_within(
                 best, bar = sample, sample.cost
         v, i = family.at_source(row[:-1], x, points)
         unit = family.unit[code, points]
-        slope = ends.wave(unit * i, 0 * v, points) if family.is_series[code] else ends.wave(0 * i, unit * v, points)
+        slope = (
+            ends.wave(unit * i, 0 * v, points)
+            if family.is_series[code]
+            else ends.wave(0 * i, unit * v, points)
+        )
         # |wave + slope·size|² < 1 + bar
         ratio = np.atleast_2d(ends.wave(v, i, points) / slope)
         half = np.sqrt(np.maximum((1 + bar) / (slope.real**2 + slope.imag**2) - ratio.imag**2, 0))
@@ -130,11 +136,15 @@ def _best_within(
     return found if found.cost < bar * (1 - 1e-9) else best
 
 
-def _worst(family: LumpedFamily, codes: Codes, x: FloatArray, last: FloatArray, points: IntArray) -> FloatArray:
+def _worst(
+    family: LumpedFamily, codes: Codes, x: FloatArray, last: FloatArray, points: IntArray
+) -> FloatArray:
     whole = np.concatenate([x, last[:, None, None]], axis=1)
     return np.asarray(family.costs(np.array(codes), whole, points).max(axis=1))
 
 
-def _best_among(family: LumpedFamily, codes: Codes, x: FloatArray, last: FloatArray, points: IntArray) -> Ladder:
+def _best_among(
+    family: LumpedFamily, codes: Codes, x: FloatArray, last: FloatArray, points: IntArray
+) -> Ladder:
     k = int(_worst(family, codes, x, last, points).argmin())
     return family.judged(codes, np.concatenate([x[k], [[last[k]]]]))
