@@ -15,7 +15,7 @@ from netsim.analysis.stability import warn_of_instability
 from netsim.constants import BoolArray, FloatArray
 from netsim.design.matching.band.bode_fano import BodeFano, bode_fano
 from netsim.design.matching.band.choices import BandChoices
-from netsim.design.matching.band.ladders import WORTH_A_PART, BandEnds, Ladder, PieceFamily, Wiring
+from netsim.design.matching.band.ladders import WORTH_A_PART, BandEnds, Ladder, PieceFamily, LadderWiring
 from netsim.design.matching.band.lines import LineFamily
 from netsim.design.matching.band.lumped import SMALLEST_SOLD, LumpedFamily
 from netsim.design.matching.band.netlists import LadderBench, as_written, response_of
@@ -143,7 +143,7 @@ def _short_list(family: PieceFamily, choices: BandChoices, advance: progress.Adv
 
 
 class _BuiltLadder(NamedTuple):
-    wiring: Wiring
+    wiring: LadderWiring
     solution: BandSolution
     cost: float
 
@@ -187,7 +187,7 @@ class _LadderTrial:
 
     def _netlist(
         self,
-        wiring: Wiring,
+        wiring: LadderWiring,
         values: Mapping[str, float],
         figures: tuple[float, float],
         load: MatchLoad,

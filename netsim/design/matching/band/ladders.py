@@ -44,7 +44,7 @@ class LadderParam(NamedTuple):
     high: float = np.inf
 
 
-class Wiring(NamedTuple):
+class LadderWiring(NamedTuple):
     """A ladder as netlist statements. Those in `through` lack their first two nodes."""
 
     params: list[LadderParam]
@@ -104,7 +104,7 @@ class PieceFamily(ABC):
         """Likely variables for pieces of these codes."""
 
     @abstractmethod
-    def wiring(self, ladder: Ladder, prefix: str) -> Wiring: ...
+    def wiring(self, ladder: Ladder, prefix: str) -> LadderWiring: ...
 
     @abstractmethod
     def pieces(self, ladder: Ladder, values: list[float]) -> tuple[MatchPiece, ...]:

@@ -10,7 +10,15 @@ import numpy as np
 from netsim import units
 from netsim.analysis.calculator.synthesis import with_value
 from netsim.constants import ComplexArray, FloatArray, IntArray
-from netsim.design.matching.band.ladders import BACK, NODE, BandEnds, Ladder, LadderParam, PieceFamily, Wiring
+from netsim.design.matching.band.ladders import (
+    BACK,
+    NODE,
+    BandEnds,
+    Ladder,
+    LadderParam,
+    PieceFamily,
+    LadderWiring,
+)
 from netsim.design.matching.media import Builder, format_exactly
 from netsim.design.matching.statements import MatchStatement
 from netsim.design.matching.synthesis import MatchPiece
@@ -127,8 +135,8 @@ class LineFamily(PieceFamily):
             length = LadderParam(f"{prefix}l{number}", value, units.LENGTH, "10um", least, most)
         return [length] if self._is_fixed else [size, length]
 
-    def wiring(self, ladder: Ladder, prefix: str) -> Wiring:
-        wiring, codes, draft = Wiring([], [], [[]]), ladder.codes[::-1], self._builder.draft
+    def wiring(self, ladder: Ladder, prefix: str) -> LadderWiring:
+        wiring, codes, draft = LadderWiring([], [], [[]]), ladder.codes[::-1], self._builder.draft
         medium = {"medium": f"{prefix}line"} if draft else {}
         key = self._key
         if draft and self._feed.dimensions and key == "l":

@@ -9,7 +9,15 @@ import numpy as np
 
 from netsim import units
 from netsim.constants import ComplexArray, FloatArray, IntArray
-from netsim.design.matching.band.ladders import BACK, NODE, BandEnds, Ladder, LadderParam, PieceFamily, Wiring
+from netsim.design.matching.band.ladders import (
+    BACK,
+    NODE,
+    BandEnds,
+    Ladder,
+    LadderParam,
+    PieceFamily,
+    LadderWiring,
+)
 from netsim.design.matching.statements import MatchStatement
 from netsim.design.matching.synthesis import MatchPiece
 
@@ -61,8 +69,8 @@ class LumpedFamily(PieceFamily):
         ohms = random.uniform(self._ohms[0] - 1.5, self._ohms[1] + 1.5, codes.shape)
         return np.clip(self._of_reactance(codes, ohms)[..., None], self.low[codes], self.high[codes])
 
-    def wiring(self, ladder: Ladder, prefix: str) -> Wiring:
-        wiring = Wiring([], [], [[]])
+    def wiring(self, ladder: Ladder, prefix: str) -> LadderWiring:
+        wiring = LadderWiring([], [], [[]])
         for number, (code, x) in enumerate(zip(ladder.codes[::-1], ladder.x[::-1, 0], strict=True), 1):
             kind = _KINDS[code]
             key, dimension = ("l", units.INDUCTANCE) if kind == "inductor" else ("c", units.CAPACITANCE)

@@ -13,7 +13,15 @@ from netsim.analysis.measures import Subject
 from netsim.analysis.powers import sweep_power
 from netsim.circuit import GROUND, Circuit
 from netsim.constants import ComplexArray, FloatArray
-from netsim.design.matching.band.ladders import BACK, NODE, PERFECT, Ladder, LadderParam, PieceFamily, Wiring
+from netsim.design.matching.band.ladders import (
+    BACK,
+    NODE,
+    PERFECT,
+    Ladder,
+    LadderParam,
+    PieceFamily,
+    LadderWiring,
+)
 from netsim.design.matching.loads import MatchLoad
 from netsim.design.matching.media import Builder, format_exactly
 from netsim.design.matching.statements import MatchStatement, free_prefix, heading, lines_of
@@ -42,10 +50,10 @@ class LadderBench:
         # In a netlist of the user's, the new names stand out.
         self.prefix = "" if load.names == load.as_one_part().names else free_prefix("m", load.names) + "_"
 
-    def wiring(self, ladder: Ladder) -> Wiring:
+    def wiring(self, ladder: Ladder) -> LadderWiring:
         return self.family.wiring(ladder, self.prefix)
 
-    def _body(self, wiring: Wiring, values: Mapping[str, float], load: MatchLoad) -> list[str]:
+    def _body(self, wiring: LadderWiring, values: Mapping[str, float], load: MatchLoad) -> list[str]:
         end, back = load.nodes
         nodes = [*(f"{self.prefix}n{k}" for k in range(1, len(wiring.through) + 1)), end]
         returns = () if back == GROUND else (back,)
@@ -61,7 +69,9 @@ class LadderBench:
         params = [f".param {param.name}={_spelled(param, values[param.name])}" for param in wiring.params]
         return [*params, *lines_of(statements, self._builder)]
 
-    def circuit(self, wiring: Wiring, values: Mapping[str, float], goals: Sequence[str] = ()) -> Circuit:
+    def circuit(
+        self, wiring: LadderWiring, values: Mapping[str, float], goals: Sequence[str] = ()
+    ) -> Circuit:
         """With the load as the one part LOAD."""
         lines = [*self._body(wiring, values, self.load.as_one_part()), "load LOAD load z=1", *goals]
         circuit = loads("\n".join(lines), dialect="native")
@@ -70,7 +80,7 @@ class LadderBench:
         circuit.name, circuit.f = "match", self._f
         return circuit
 
-    def retuned(self, wiring: Wiring, f: FloatArray) -> dict[str, float]:
+    def retuned(self, wiring: LadderWiring, f: FloatArray) -> dict[str, float]:
         """The values that suit the real parts, which have junctions and ends that the search left out."""
         names, circuit = [param.name for param in wiring.params], self.circuit(wiring, as_written(wiring))
         space = SearchSpace([Variable(p.name, None, p.value, p.low, p.high, p.value) for p in wiring.params])
@@ -107,7 +117,7 @@ class LadderBench:
 
     def netlist(
         self,
-        wiring: Wiring,
+        wiring: LadderWiring,
         values: Mapping[str, float],
         comments: Sequence[str],
         goals: Sequence[str],
@@ -128,7 +138,7 @@ class LadderBench:
         return "\n".join([*lines, "", note, *goals, *tolerances, ""])
 
 
-def as_written(wiring: Wiring, values: Sequence[float] | None = None) -> dict[str, float]:
+def as_written(wiring: LadderWiring, values: Sequence[float] | None = None) -> dict[str, float]:
     """The parameters by name, with the digits that the netlist has."""
     exact = [param.value for param in wiring.params] if values is None else values
     return {p.name: float(f"{x:.{_DIGITS}g}") for p, x in zip(wiring.params, exact, strict=True)}
