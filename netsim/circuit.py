@@ -175,14 +175,8 @@ class Circuit:
         if not isinstance(kind, str | Circuit):
             kind, values = _as_a_kind(kind, len(nodes), values)
         is_plain = not isinstance(kind, Circuit) and not (self._origin and self._origin.defines(kind))
-        for key, value in values.items():
-            if isinstance(value, str):
-                is_plain = is_plain and not self._is_expression(value)
-            elif callable(value):
-                values[key], self._holds_functions = PythonFunction(value), True
-            elif key == "network" and hasattr(value, "copy"):
-                values[key] = value.copy()
-        if isinstance(kind, Circuit) or not is_plain:
+        values = self._to_keep(values)
+        if isinstance(kind, Circuit) or not is_plain or any(map(self._is_expression, values.values())):
             part: Part = _in_code().add(self, kind, part_name, joined, values)
             return part
         try:
@@ -200,8 +194,20 @@ class Circuit:
             self._temperatures[part_name.casefold()] = common["temp"]
         return part
 
-    def _is_expression(self, text: str) -> bool:
-        return "{" in text or (self._origin is not None and self._origin.defines(text.strip(" -")))
+    def _to_keep(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """With functions that can go to a worker process, and a network that the caller cannot change."""
+        kept = dict(values)
+        for key, value in values.items():
+            if callable(value):
+                kept[key], self._holds_functions = PythonFunction(value), True
+            elif key == "network" and hasattr(value, "copy"):
+                kept[key] = value.copy()
+        return kept
+
+    def _is_expression(self, value: Any) -> bool:
+        if not isinstance(value, str):
+            return False
+        return "{" in value or (self._origin is not None and self._origin.defines(value.strip(" -")))
 
     def _check_room(self, name: str, count: int) -> None:
         """For `count` more parts, one of them with this name."""
@@ -249,7 +255,7 @@ class Circuit:
             >>> circuit.medium("board", "microstrip", er="er", h="0.508mm")
             >>> line = circuit.add("line", "T1", "a", "b", medium="board", w="1.1mm", l="12mm")
         """
-        _in_code().add_medium(self, str(name), base, values)
+        _in_code().add_medium(self, str(name), base, self._to_keep(values))
 
     def goal(self, text: str) -> None:
         """Adds a goal, for `netsim.optimize`, `netsim.estimate_yield` and the plots.

@@ -65,7 +65,8 @@ def sweep_trials(circuit: Circuit, recipes: Mapping[str, Recipe], count: int, f:
         raise OneByOne
     plan, trials = plan_for(circuit, parts, ports), _Trials(count, f)
     for name, recipe in recipes.items():
-        parts[numbers[name]] = trials.varied(parts[numbers[name]], recipe)
+        if name not in circuit._plain:  # Or Python has put another part in its place.
+            parts[numbers[name]] = trials.varied(parts[numbers[name]], recipe)
     reference = terminations_of(ports, trials.grid)
     z0 = reference.z0 if len(reference.z0) == 1 else np.tile(reference.z0, (count, 1))
     s = np.empty((count * len(f), len(ports), len(ports)), complex)

@@ -209,6 +209,8 @@ class Netlist:
         evaluator, renewed, recipes = Evaluator(self.evaluator.probe), {self._first_scope: scope}, {}
         for part in self.dependents:
             if keys.keys() & part.needs:
+                if part.name in self.repeats:  # Its recipe is that of one, not of the cascade.
+                    return None
                 inner = part.scope.under(renewed)
                 recipes[part.name] = evaluator.recipe(part.model, part.values, inner)
                 evaluator.fill(recipes[part.name], part.values, inner)

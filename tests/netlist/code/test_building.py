@@ -250,6 +250,38 @@ def test_yield_takes_a_lambda_to_its_workers():
     assert one.passed == two.passed == np.sum((one.samples["r"] > 50 / 1.1) & (one.samples["r"] < 55))
 
 
+@pytest.mark.parametrize("way", ["repeated", "repeated function", "nested", "replaced"])
+def test_trials_that_are_solved_together_see_the_whole_circuit(way):
+    """Each way puts 4r in series with a load of r, but the last, which puts a fixed 40 Ω there."""
+    circuit = one_port(r=10)
+    circuit.add("resistor", "LOAD", "b", "0", r="r")
+    if way == "repeated":
+        circuit.add("resistor", "X", "a", "b", r="r", repeat=4)
+    elif way == "repeated function":
+        circuit.add(lambda f, r: np.array([[1, -1], [-1, 1]]) / r, "X", "a", "b", matrix="y", r="r", repeat=4)
+    elif way == "nested":
+        inner = one_port(z=1)
+        inner.add("port", "P2", "b")
+        inner.add(lambda f, z: z, "Z", "a", "b", ports=1, matrix="z", z="z")
+        circuit.add(inner, "X", "a", "b", z="{4*r}")
+    else:
+        circuit.add("resistor", "X", "a", "b", r="{4*r}")
+        circuit.graph.remove_node(("part", "x"))
+        circuit.add("resistor", "X", "a", "b", r=40)
+    circuit.tolerance("r uniform 30%")
+    circuit.goal("vswr(S11) below 1.04 at 1GHz")
+    found = netsim.estimate_yield(circuit, trials=100, workers=1)
+    ohms = 40 + found.samples["r"] if way == "replaced" else 5 * found.samples["r"]
+    assert found.passed == np.sum((ohms > 50 / 1.04) & (ohms < 52))
+
+
+def test_a_function_in_a_medium_goes_to_a_worker():
+    circuit = one_port(d="1mm")
+    circuit.medium("cable", "coax", d_inner="d", d_outer="3mm", er=lambda f: 2 + f / 1e10)
+    circuit.add("stub", "S", "a", medium="cable", l="1cm", end="open")
+    assert netsim.sweep(pickle.loads(pickle.dumps(circuit)), 1e9) == netsim.sweep(circuit, 1e9)
+
+
 @pytest.mark.parametrize("copied", [lambda x: pickle.loads(pickle.dumps(x)), copy.deepcopy])
 def test_a_copy_can_be_built_on(copied):
     circuit = one_port(r=10)
