@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from netsim import units
-from netsim.analysis.fullwave.parts import with_copper_solved
+from netsim.analysis.fullwave.parts import with_copper_solved_at
 from netsim.analysis.fullwave.report import copper_in, incident_waves, radiated_shares
 from netsim.analysis.inputs import as_circuit
 from netsim.circuit import Circuit
@@ -94,10 +94,7 @@ def currents(
     count = len(parts_and_ports(circuit)[1])
     if port not in range(1, count + 1):
         raise ParameterError(f"there is no port {port}", f"The circuit's ports are 1 to {count}.")
-    # The mesh is that of the netlist's sweep, if that is finer.
-    solved = with_copper_solved(
-        circuit, np.append(at, at if circuit.f is None else max(at[0], circuit.f.max()))
-    )
+    solved = with_copper_solved_at(circuit, at[0])
     warn_of_validity(solved.parts, at)
     pieces = []
     for (_, element), waves in zip(copper_in(solved), incident_waves(solved, at), strict=True):

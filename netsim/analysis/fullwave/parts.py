@@ -5,6 +5,8 @@ from __future__ import annotations
 import dataclasses
 from dataclasses import dataclass
 
+import numpy as np
+
 from netsim.analysis.fullwave.structures import names_of, pieces_of, refusal, structure_of
 from netsim.circuit import GROUND, Circuit, Part, temperature_of
 from netsim.constants import FloatArray
@@ -83,6 +85,11 @@ def with_copper_solved(circuit: Circuit, f: FloatArray) -> Circuit:
                 first.location,
             )
     return with_parts(circuit, parts)
+
+
+def with_copper_solved_at(circuit: Circuit, f: float) -> Circuit:
+    """On the mesh of the circuit's own sweep, if that is finer."""
+    return with_copper_solved(circuit, np.array([f, f if circuit.f is None else max(f, circuit.f.max())]))
 
 
 def with_parts(circuit: Circuit, parts: list[Part]) -> Circuit:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -58,6 +58,8 @@ class PowerBalance:
     delivered: float
     """To the other ports."""
     residual: float
+    radiated: float = 0.0
+    """The part of `dissipated` that leaves full-wave copper, into space or along the board."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +78,8 @@ class Waves(Summarised):
     lines: Mapping[str, LineProfile]
     path: tuple[str, ...]
     """The lines from the driven port to the main load, or to the part that was asked for."""
+    copper: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The netlist's parts in each piece of full-wave copper, which is one of `parts`."""
 
     def write_csv(self, path: PathLike) -> None:
         """A row for each point of each line."""
@@ -105,8 +109,13 @@ class Waves(Summarised):
         yield f"{self.name} at {at}: port {self.port} sees {format_ohms(self.input_impedance, 6)}"
         yield (
             f"{watts(power.incident)} W incident = {watts(power.reflected)} reflected + {watts(power.dissipated)} "
-            f"dissipated + {watts(power.delivered)} to other ports (residual {abs(power.residual):.1g})\n"
+            f"dissipated + {watts(power.delivered)} to other ports (residual {abs(power.residual):.1g})"
         )
+        if self.copper:
+            yield f"{power.radiated:.3g} W of what is dissipated is radiated"
+        for name, inner in self.copper.items():
+            yield f"{name} stands for the copper of {', '.join(inner)}; netsim currents shows the inside of it"
+        yield ""
         nodes = [
             [name, format_phasor(volts, least_volts)] for name, volts in self.nodes.items() if name != "0"
         ]
@@ -132,6 +141,7 @@ def waves(
     to: str | None = None,
     params: Mapping[str, Any] | None = None,
     dialect: str | None = None,
+    fullwave: bool = False,
 ) -> Waves:
     r"""Drives one port at one frequency, and finds the voltages, currents and powers inside the circuit.
 
@@ -143,6 +153,8 @@ def waves(
         to: The part at which the result's `path` ends. By default the port or load that takes the most power.
         params: Other values for the netlist's `.param`s, by name: SI numbers (degrees for an angle) or text.
         dialect: "native", "spice" or "qucs", for a netlist whose language is not recognised by itself.
+        fullwave: Whether to solve each piece of microstrip as a whole, by the full-wave solver. A piece is then
+            one part, with values at its terminals; `currents` shows its inside.
 
     Returns:
         The rms phasors at each node and part and along each line, and the balance of power.
@@ -161,7 +173,11 @@ def waves(
     circuit = as_circuit(source, params, dialect)
     target = None if to is None else circuit[str(to)].name
     (driven,) = port_indices([port], len(circuit.ports)) if circuit.ports else (0,)
-    state = definite_state(circuit, f, driven + 1)
+    copper, radiated = {}, 0.0
+    if fullwave:
+        circuit, copper, radiated = _solved_copper(circuit, f, driven)
+        target = next((name for name, inner in copper.items() if target in inner), target)
+    state = (solve_state if fullwave else definite_state)(circuit, f, driven + 1)
     fed, z0 = state.ports[driven], complex(state.z0[driven])
     scale, incident = _drive(fed, z0, watts)
     parts = {item.part.name: _part_state(item, scale) for item in [*state.ports, *state.parts]}
@@ -172,20 +188,32 @@ def waves(
     incident = incident or (v * i.conjugate()).real
     dissipated = math.fsum(parts[item.part.name].power for item in state.parts)
     delivered = math.fsum(parts[item.part.name].power for item in state.ports if item is not fed)
+    residual = incident - reflected - dissipated - delivered
     return Waves(
         name=circuit.name,
         at_hz=f,
         port=driven + 1,
         z0=z0,
         input_impedance=v / i if abs(z0 * i) > 1e-15 * abs(v) else complex(math.inf),
-        power=PowerBalance(
-            incident, reflected, dissipated, delivered, incident - reflected - dissipated - delivered
-        ),
+        power=PowerBalance(incident, reflected, dissipated, delivered, residual, radiated * incident),
         nodes={node: volts * scale for node, volts in state.node_voltages.items()},
         parts=parts,
         lines=lines,
         path=path,
+        copper=copper,
     )
+
+
+def _solved_copper(
+    circuit: Circuit, f: float, driven: int
+) -> tuple[Circuit, dict[str, tuple[str, ...]], float]:
+    """The circuit, the parts in each piece, and the share of the power that is radiated."""
+    from netsim.analysis.fullwave.parts import with_copper_solved_at
+    from netsim.analysis.fullwave.report import copper_in, radiated_shares
+
+    solved = with_copper_solved_at(circuit, f)
+    pieces = {part.name: tuple(inner.name for inner in x.piece.parts) for part, x in copper_in(solved)}
+    return solved, pieces, float(radiated_shares(solved, np.array([f]))[0, :, driven].sum())
 
 
 def _drive(port: Terminals, z0: complex, watts: float) -> tuple[complex, float]:

@@ -3,16 +3,12 @@
 from __future__ import annotations
 
 import dataclasses
-from typing import TYPE_CHECKING
 
 import click
 
 from netsim.cli import network_options, options
 from netsim.cli.terminal import MISSED, print_json, print_summary
 from netsim.errors import did_you_mean
-
-if TYPE_CHECKING:
-    pass
 
 _PROPERTIES = "reciprocal", "lossless", "passive", "causal"
 

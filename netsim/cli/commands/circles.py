@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import dataclasses
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 import netsim
 from netsim.cli import design_options, network_options, options
 from netsim.cli.terminal import print_json, print_summary
-
-if TYPE_CHECKING:
-    pass
 
 
 @click.command("circles")

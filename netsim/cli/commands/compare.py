@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -11,9 +11,6 @@ import netsim
 from netsim.cli import network_options, options
 from netsim.cli.terminal import MISSED, print_json, print_summary
 from netsim.plots.canvas import check_plot_path
-
-if TYPE_CHECKING:
-    pass
 
 
 @click.command("compare")

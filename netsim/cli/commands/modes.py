@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import click
 
 import netsim
@@ -11,9 +9,6 @@ from netsim.cli import media_command, options
 from netsim.cli.terminal import print_json, print_summary
 from netsim.errors import ParameterError
 from netsim.plots.canvas import check_plot_path
-
-if TYPE_CHECKING:
-    pass
 
 
 @click.command("modes", add_help_option=False)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
@@ -11,9 +11,6 @@ import netsim
 from netsim.cli import options
 from netsim.cli.terminal import print_json, print_summary
 from netsim.plots.canvas import check_plot_path
-
-if TYPE_CHECKING:
-    pass
 
 
 @click.command("waves", short_help="Voltages, power and standing waves inside a circuit.")
@@ -26,7 +23,7 @@ if TYPE_CHECKING:
 @options.set_params
 @options.dialect
 @options.plot
-@options.no_fullwave("solved copper has no separate lines. `netsim currents` shows its current.")
+@options.fullwave
 @options.as_json
 def command(netlist: str, csv: str | None, plot: str | None, as_json: bool, **choices: Any) -> None:
     """Show voltages, currents, power and standing waves inside a circuit.

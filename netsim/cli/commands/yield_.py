@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import dataclasses
 from contextlib import nullcontext
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 import netsim
 from netsim.cli import design_options, options
 from netsim.cli.terminal import MISSED, print_json, print_summary
-
-if TYPE_CHECKING:
-    pass
 
 
 @click.command("yield")

@@ -88,10 +88,20 @@ def test_the_commands_take_the_flag(cli):
     assert checks["passive"]["ok"] and not checks["lossless"]["ok"]
 
 
-def test_an_analysis_that_cannot_take_it_says_so(cli):
-    Path("open.net").write_text(OPEN)
-    refused = cli("waves", "open.net", "--at", "10GHz", "--fullwave")
-    assert refused.status == 2 and "netsim currents" in refused.err
+def test_waves_in_front_of_solved_copper(cli):
+    Path("open.net").write_text(
+        OPEN.replace("P1 a", "P1 g\nline CABLE g a z0=50 delay=0.1ns").replace("r=10", "r=0")
+    )
+    reflected = abs(netsim.sweep("open.net", fullwave=True).s[-1, 0, 0])
+    found = cli("waves", "open.net", "--at", "20GHz", "--power", "2W", "--fullwave", "--json").json
+    assert found["lines"]["CABLE"]["vswr"] == pytest.approx((1 + reflected) / (1 - reflected), rel=1e-3)
+    # The board has no loss, so the far field must account for all that does not come back.
+    assert found["power"]["radiated"] == pytest.approx(2 * (1 - reflected**2), rel=0.02)
+    (piece,) = found["copper"]
+    assert found["parts"][piece]["power"] == pytest.approx(found["power"]["dissipated"])
+
+
+def test_the_solver_never_falls_back_to_the_formulas():
     with pytest.raises(netsim.NetsimError, match="cannot use the full-wave solution"):
         solve_state(with_fullwave(netsim.loads(OPEN), True), 1e10, 1)
 
