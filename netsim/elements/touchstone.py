@@ -32,10 +32,11 @@ class _Data:
     @classmethod
     def of(cls, network: Any, repairs: list[str]) -> _Data:
         with collect_warnings() as notes:
-            network = PortView().of_data(checked(network))
+            network = PortView().of_data(network)
         repairs = [*repairs, *notes]
-        is_ideal = np.ptp(abs(network.s), axis=0).max() < 1e-9  # As an isolator with its true zeros.
-        if not is_ideal and (missing := entry_names(unmeasured(network.s))):
+        missing = entry_names(unmeasured(network.s))
+        # Data that never changes is ideal, as an isolator with its true zeros.
+        if missing and np.ptp(abs(network.s), axis=0).max() >= 1e-9:
             repairs = [*repairs, f"the data seems to lack {', '.join(missing)}, and zero is used instead"]
         return cls(network, repairs)
 
@@ -44,7 +45,7 @@ class _Data:
 def _read(path: Path, block: str | None, _stamp: tuple[int, ...]) -> _Data:
     """The repairs are kept, so that each sweep reports them and not only the first."""
     with collect_warnings() as repairs:
-        network = read_network(path, block=block)
+        network = checked(read_network(path, block=block))
     return _Data.of(network, repairs)
 
 
@@ -93,7 +94,7 @@ class Touchstone(Element):
         try:
             status = path.stat()
         except (OSError, ValueError):
-            return _Data.of(read_network(path), [])  # The reader says what is wrong.
+            return _Data.of(checked(read_network(path)), [])  # The reader says what is wrong.
         return _read(
             path,
             self.block,

@@ -171,6 +171,8 @@ def unmeasured(s: ComplexArray) -> BoolArray:
     One constant level such as −200 dB is a placeholder. Zeros can be true, as in an ideal line, so they count
     only if a port was never driven or the other entries show an instrument's noise.
     """
+    if abs(s[len(s) // 2]).min() >= _PLACEHOLDER:  # One point clears most data.
+        return np.zeros(s.shape[1:], bool)
     sizes = abs(s)
     highest = sizes.max(axis=0)
     is_zero = highest < _ZERO

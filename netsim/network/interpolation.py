@@ -64,6 +64,10 @@ class Interpolant:
 
     def at(self, f: FloatArray) -> tuple[ComplexArray, Reference]:
         """Below the data, a physical model goes on if one fits. Else each entry keeps its size and its delay."""
+        if own := self._own_points(f):
+            s = self.s[own]
+            s.flags.writeable = False  # It is a view of the data.
+            return s, self.reference.at(own)
         points, between = self._between(f)
         s, reference = self.s[points], self.reference.at(points)
         if between.any():
@@ -74,6 +78,8 @@ class Interpolant:
         return s, reference
 
     def validity_warnings(self, f: FloatArray) -> list[str]:
+        if self._own_points(f):
+            return []
         points, between = self._between(f)
         inside = covered(self.f, f)
         return [
@@ -135,6 +141,12 @@ class Interpolant:
             return []
         end = hertz(self.f[-1], 7)
         return [f"the data ends at {end}, and S extrapolated above that may be off by {error:.1g} or more"]
+
+    def _own_points(self, f: FloatArray) -> slice | None:
+        """Where `f` is a stretch of the data's own frequencies."""
+        first = int(self.f.searchsorted(f[0])) if len(f) else 0
+        stretch = slice(first, first + len(f))
+        return stretch if np.array_equal(self.f[stretch], f) else None
 
     def _between(self, f: FloatArray) -> tuple[IntArray, BoolArray]:
         points = nearest(self.f, f)

@@ -16,8 +16,8 @@ from netsim.solver.nodal.tape import Tape, TapeValues
 
 LINE, SERIES_IMPEDANCE, SHUNT_IMPEDANCE, SERIES_ADMITTANCE, SHUNT_ADMITTANCE = range(5)
 
-# In complex multiplications: about a millisecond, several times what a thread takes to start.
-_WORK_FOR_A_THREAD = 1_500_000
+# In complex multiplications: a millisecond or two, several times what it takes to start a thread and wake its core.
+_WORK_FOR_A_THREAD = 4_000_000
 _MOST_THREADS = 8
 
 

@@ -23,7 +23,7 @@ MISTAKES = [
     ("line T1 a 0 medium=rectangular_guide size=WR90 angle=90 f0=1GHz", "3:1", "below the cutoff"),
     ("line T1 a 0 medium=microstrip w=1e300 h=1mm er=4 l=1mm", "3:1", "too extreme"),
     ("line T1 a 0 medium=cpw w=1mm s=1mm h=1e-300mm er=4 l=1mm", "3:1", "too extreme"),
-    ("step X a 0 medium=microstrip er=4 h=1mm w=1e20mm w2=2mm", "3:1", "too extreme"),
+    ("step X a 0 medium=microstrip er=4 h=1mm w=1e20mm w2=2mm", "3:1", "no finite value"),
     ("line T1 a 0 z0=50", "3:1", "Add l= or angle= or delay="),
     ("line T1 a 0 z0=50 l=1mm", "3:19", "eps_eff"),
     ("line T1 a 0 z0=50 angle=90", "3:19", "f0"),
