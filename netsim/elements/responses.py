@@ -229,12 +229,14 @@ class TwoPort(NamedTuple):
     def line(cls, wave: Wave, length: Entry) -> TwoPort:
         """A length of a medium; a negative one moves a reference plane back."""
         exponent = wave.gamma * length
-        exponent = np.where(exponent.real < 0, -exponent, exponent)
+        if (grows := exponent.real < 0).any():
+            exponent = np.where(grows, -exponent, exponent)
         # Everything is scaled by exp(−γl), which keeps a long guide below cutoff from overflowing.
-        decay, lost = np.exp(-exponent), np.expm1(-2 * exponent)
-        cosh = 1 + lost / 2
-        tiny = abs(exponent) < 1e-150
-        reach = length * np.where(tiny, 1, -lost / np.where(tiny, 1, 2 * exponent))
+        decay, sinh = _decay_and_sinh(exponent)
+        cosh = 1 - sinh
+        if (tiny := abs(exponent.real) + abs(exponent.imag) < 1e-150).any():
+            sinh, exponent = np.where(tiny, 1, sinh), np.where(tiny, 1, exponent)
+        reach = length * (sinh / exponent)
         is_open, is_short = np.isinf(wave.series), np.isinf(wave.shunt)
         blocked = is_open | is_short
         if not blocked.any():
@@ -279,6 +281,16 @@ class TwoPort(NamedTuple):
                 [-forward, c * x + a, -forward * x, -(d * x + b)],
             ]
         )
+
+
+def _decay_and_sinh(x: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
+    """exp(−x), and sinh(x)·exp(−x) to full precision near 0. Complex exp and expm1 take three times as long."""
+    size, sine, cosine = np.exp(-x.real), np.sin(x.imag), np.cos(x.imag)
+    decay, sinh = np.empty_like(x, complex), np.empty_like(x, complex)
+    real, imag = size * cosine, size * sine
+    decay.real, decay.imag = real, -imag
+    sinh.real, sinh.imag = imag * imag - np.expm1(-2 * x.real) / 2, real * imag
+    return decay, sinh
 
 
 def _equations(rows: list[list[Entry]]) -> ManyPort:

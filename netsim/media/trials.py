@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -18,8 +19,13 @@ def in_all_trials(condition: Any) -> bool:
     return bool(condition.all())
 
 
+def math_for(value: Any) -> Any:
+    """numpy for a column; for one number `math`, which is twenty times as quick."""
+    return np if isinstance(value, np.ndarray) else math
+
+
 def for_each_trial(formula: Callable[..., float]) -> Callable[..., float]:
-    """Lets a static formula take columns. With one number a trial, `math` is as quick as numpy."""
+    """Lets a static formula with many branches take columns."""
 
     @functools.wraps(formula)
     def on_columns(*arguments: Any) -> Any:

@@ -79,8 +79,10 @@ def test_every_kind_of_medium(kind):
 @pytest.mark.parametrize("kind", ON_LOSSY_BOARDS)
 def test_microstrip_takes_columns_for_each_key(kind, monkeypatch):
     circuit, names = with_a_factor_each(on_ports(kind, ON_LOSSY_BOARDS[kind]))
+    # 1 MHz is for the skin effect. A tee has none, and is there so nearly a wire that round-off shows.
+    low = 1e9 if kind == "tee" else 1e6
     for name in names:
-        assert_alike(circuit, [name], [0.0, 1e6, 1e10])
+        assert_alike(circuit, [name], [0.0, low, 1e10])
     monkeypatch.delattr(trials._Trials, "_each")
     assert_alike(circuit, [name for name in names if kind != "line" or name != names[-1]], [1e9, 2e9, 1e10])
 

@@ -17,7 +17,6 @@ from netsim.media.planar.microstrip_formulas import (
     thick_edges,
     thin_eps_eff,
 )
-from netsim.media.trials import for_each_trial
 
 # How a thin strip's z0 grows with frequency (see `dispersed`): w/h 0.04 to 20, er 1.1 to 20, single mode.
 # Made again by `python -m tools.fit_constants microstrip_dispersion`.
@@ -85,6 +84,5 @@ class Microstrip(GroundedStrip):
         ]
 
 
-@for_each_trial
 def _capacitance(u: float, t: float, er: float) -> float:
     return air_capacitance(u) * thin_eps_eff(u, er) + thick_edges(u, t, er)

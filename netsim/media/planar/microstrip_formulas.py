@@ -13,6 +13,7 @@ import numpy as np
 from netsim.constants import C0, ETA0, FloatArray
 from netsim.media.planar.base import Lossless
 from netsim.media.planar.fitted import polynomial
+from netsim.media.trials import in_all_trials, math_for
 
 # What a thickness adds to a strip's capacitance: w/h 0.01 to 100, t/h up to 1, t/w up to 1.5, er up to 128.
 # Made again by `python -m tools.fit_constants microstrip_thickness`.
@@ -28,16 +29,21 @@ _CONCENTRATION = {
 
 def air_capacitance(u: float) -> float:
     """Of a thin strip of width u. Hammerstad and Jensen, IEEE MTT-S Digest (1980), 407–409."""
-    shape = 6 + (2 * math.pi - 6) * math.exp(-((30.666 / u) ** 0.7528))
-    return 2 * math.pi / math.log1p(shape / u + 4 / (u**2 + u * math.hypot(u, 2)))
+    m = math_for(u)
+    shape = 6 + (2 * math.pi - 6) * m.exp(-((30.666 / u) ** 0.7528))
+    logarithm: float = m.log1p(shape / u + 4 / (u**2 + u * m.hypot(u, 2)))
+    return 2 * math.pi / logarithm
 
 
 def thin_eps_eff(u: float, er: float) -> float:
     """Static, of a thin strip. Hammerstad and Jensen (1980)."""
-    u = max(u, 1e-3)  # Below this the exponent turns back, while the true value has all but settled.
-    a = 1 + math.log((u**4 + (u / 52) ** 2) / (u**4 + 0.432)) / 49 + math.log1p((u / 18.1) ** 3) / 18.7
-    b = 0.564 * math.pow((er - 0.9) / (er + 3), 0.053)
-    return (er + 1) / 2 + (er - 1) / 2 * math.pow(1 + 10 / u, -a * b)
+    m = math_for(u + er)
+    # Below this the exponent turns back, while the true value has all but settled.
+    u = max(u, 1e-3) if m is math else np.maximum(u, 1e-3)
+    a = 1 + m.log((u**4 + (u / 52) ** 2) / (u**4 + 0.432)) / 49 + m.log1p((u / 18.1) ** 3) / 18.7
+    b = 0.564 * m.pow((er - 0.9) / (er + 3), 0.053)
+    filled: float = m.pow(1 + 10 / u, -a * b)
+    return (er + 1) / 2 + (er - 1) / 2 * filled
 
 
 def thick_edges(u: float, t: float, er: float, share: float = 1.0) -> float:
@@ -46,11 +52,11 @@ def thick_edges(u: float, t: float, er: float, share: float = 1.0) -> float:
     The widening has the form of Wheeler, IEEE Trans. MTT 25 (1977), 631–647, with constants fitted to field
     solutions. `share` scales the substrate's part.
     """
-    if not t:
+    if in_all_trials(t == 0):
         return 0.0
-    k = _THICKNESS
-    nearness = math.hypot(k["plane"], 1 / (math.pi * (u + k["sides"] * t)))
-    widening = t / math.pi * math.log1p(4 * math.e / t / nearness)
+    k, m = _THICKNESS, math_for(u + t)
+    nearness = m.hypot(k["plane"], 1 / (math.pi * (u + k["sides"] * t)))
+    widening = t / math.pi * m.log1p(4 * math.e / t / nearness)
     in_air = air_capacitance(u + widening) - air_capacitance(u)
     return in_air * (1 + k["substrate"] * share * (er - 1) / (er + 1))
 
