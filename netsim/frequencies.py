@@ -75,6 +75,15 @@ def segment(start: float, stop: float, points: float, log: bool = False) -> Floa
     return (np.geomspace if log else np.linspace)(start, stop, int(points) if stop > start else 1)
 
 
+def is_logarithmic(f: FloatArray) -> bool:
+    """Whether the points lie ever further apart, over more than a decade."""
+    if len(f) <= 3 or not 0 < 20 * f[0] < f[-1]:
+        return False
+    steps = np.diff(f)
+    # Of three steps at each end, since a marker between two points makes two short ones.
+    return bool(steps[-3:].max() > 10 * steps[: min(3, len(steps) // 2)].max())
+
+
 def merge(segments: Sequence[FloatArray]) -> FloatArray:
     """One rising list. Points that differ only by rounding count once."""
     f = segments[0] if len(segments) == 1 else np.sort(np.concatenate(segments))

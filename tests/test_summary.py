@@ -20,6 +20,7 @@ CALLS = {
     "modes rectangular_guide size=WR90": lambda: netsim.modes("rectangular_guide", size="WR90"),
     "noise fet.s2p": lambda: netsim.noise("fet.s2p"),
     "passband stub_match.net": lambda: netsim.passband("stub_match.net"),
+    "plot fet.s2p --at 4GHz --csv a.csv": lambda: netsim.traces("fet.s2p", at="4GHz"),
     "slotted --vswr 3 --minimum 0.1": lambda: netsim.slotted_line(3, minimum=0.1),
     "waves stub_match.net --at 2.4GHz": lambda: netsim.waves("stub_match.net", "2.4GHz"),
 }

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -22,18 +23,21 @@ from netsim.constants import BoolArray, FloatArray
 from netsim.errors import ParameterError, did_you_mean
 from netsim.files import PathLike
 from netsim.formats.tables import write_csv
+from netsim.formatting import hertz
 from netsim.frequencies import as_frequencies
 from netsim.network.entries import as_named, labels_of, named_entries
 from netsim.network.interpolation import nearest
 from netsim.network.mixed_mode import GivenPairs, is_mixed
 from netsim.network.references import Reference, lacks_phase, refuse_magnitudes
 from netsim.solver.sweep import sweep
+from netsim.summary import Summarised, Summary, Table
 
 if TYPE_CHECKING:
     from skrf import Network
 
 Curves = dict[str, FloatArray]
 Names = str | Iterable[str]
+_MOST_MARKERS_SHOWN = 20
 
 
 class Panel(NamedTuple):
@@ -119,6 +123,34 @@ class Swept(NamedTuple):
     @property
     def usual(self) -> str:
         return "db" if lacks_phase(self.network) else "db,phase"
+
+
+class Columns(Summarised, Curves):
+    """A dict of arrays over frequency, which shows itself with a row for each."""
+
+    name = ""
+    most_shown = 6
+    """Of more frequencies, it shows the first and the last few."""
+
+    def _summary(self) -> Summary:
+        def row(values: FloatArray, cell: Callable[[float], str]) -> list[str]:
+            if len(values) <= self.most_shown:
+                return list(map(cell, values))
+            half = self.most_shown // 2
+            return [*map(cell, values[:half]), "…", *map(cell, values[-half:])]
+
+        columns = dict(self)
+        header = [self.name, *row(columns.pop("f_hz"), hertz)] if "f_hz" in columns else []
+        yield Table([[name, *row(x, partial(_cell, name))] for name, x in columns.items()], header)
+
+
+def _cell(column: str, value: float) -> str:
+    if np.isnan(value):
+        return "none"
+    # In these, so small a value is round-off.
+    if column.endswith(("_db", "_phase", "_deg", "_ohm")) and abs(value) < 1e-9:
+        return "0"
+    return f"{value:.5g}"
 
 
 def plain_data(network: Network) -> SweptData:
@@ -242,7 +274,7 @@ def columns_of(
     entries: Names | None,
     csv: PathLike | None,
     at: FloatArray | None = None,
-) -> Curves:
+) -> Columns:
     network = swept.network
     chosen = np.ones((network.nports,) * 2, bool) if entries is None else named_entries(entries, network)
     columns = {"f_hz": network.f}
@@ -253,4 +285,8 @@ def columns_of(
         columns = {name: column[nearest(network.f, at)] for name, column in columns.items()}
     if csv is not None:
         write_csv(csv, list(columns), list(columns.values()))
-    return columns
+    table = Columns(columns)
+    table.name = network.name or ""
+    if at is not None:
+        table.most_shown = _MOST_MARKERS_SHOWN
+    return table

@@ -35,6 +35,9 @@ class Part(NamedTuple):
     def kind(self) -> str:
         return sample_of(self.element).kind
 
+    def __repr__(self) -> str:
+        return f"<Part {self.name!r}: {self.kind} on {' '.join(self.nodes)}>"
+
     def s(self, f: ArrayLike, z0: float = 50.0) -> ComplexArray:
         """Calculates the part's own S-parameters.
 

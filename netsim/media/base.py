@@ -39,6 +39,10 @@ class Wave:
     error: FloatArray | None = None
     """Estimated relative error of z0 and eps_eff, where the model has one."""
 
+    def __repr__(self) -> str:
+        with np.printoptions(precision=5, threshold=4, edgeitems=1):
+            return f"Wave(f={self.f}, gamma={self.gamma}, z0={self.z0}, eps_eff={self.eps_eff})"
+
     @property
     def alpha_db_per_m(self) -> FloatArray:
         return np.asarray(DB_PER_NEPER * self.gamma.real)

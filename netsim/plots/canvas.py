@@ -2,27 +2,65 @@
 
 from __future__ import annotations
 
+import io
 import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from netsim.errors import NetsimError, warn
 from netsim.files import PathLike, replacing
 from netsim.formatting import axis_scale
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 FORMATS = (".png", ".svg", ".pdf")
 _SAVING = threading.Lock()
 """Saving changes the warning filters and a setting of matplotlib for a while, and all threads share those."""
+_REPLACED: ContextVar[Axes | None] = ContextVar("replaced", default=None)
+
+
+@contextmanager
+def in_place_of(axes: Axes) -> Iterator[None]:
+    """Within this, a new figure is the part of the user's own that these axes had."""
+    if axes.get_subplotspec() is None:
+        raise NetsimError("this picture has panels of its own", "Give axes that come from subplots().")
+    token = _REPLACED.set(axes)
+    try:
+        yield
+    finally:
+        _REPLACED.reset(token)
 
 
 def new_figure(width: float = 9.0, height: float = 5.5) -> Figure:
+    from matplotlib.figure import Figure
+
     from netsim.plots.axes.figure import NotebookFigure
 
+    if axes := _REPLACED.get():
+        parent, place = axes.get_figure(root=False), axes.get_subplotspec()
+        assert parent is not None and place is not None
+        axes.remove()
+        if isinstance(parent, Figure) and parent.get_layout_engine() is None:
+            parent.set_layout_engine("constrained")
+        return cast("Figure", parent.add_subfigure(place))
     return NotebookFigure(figsize=(width, height), layout="constrained")
+
+
+def draw_as_image(figure: Figure, axes: Axes) -> None:
+    """For a drawing whose text has to shrink and grow with it."""
+    from matplotlib.image import imread
+
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", dpi=min(300, 4000 / max(figure.get_size_inches())))
+    picture.seek(0)
+    axes.imshow(imread(picture))
+    axes.set_axis_off()
 
 
 def literal(text: str) -> str:

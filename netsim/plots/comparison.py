@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from netsim.network.entries import named_entries
+from netsim.plots.axes.phase import unbroken_phase
+from netsim.plots.axes.ranges import value_range
 from netsim.plots.canvas import frequency_scale, literal, new_figure
 
 if TYPE_CHECKING:
@@ -30,13 +32,13 @@ def plot_comparison(result: Comparison) -> Figure:
     for name, column in zip(names, axes.T, strict=True):
         entry = named_entries(name, result.a)
         a, b = result.a.s[:, entry][:, 0], result.b.s[:, entry][:, 0]
-        for network, s, style in ((result.a, a, "-"), (result.b, b, "--")):
-            level = 20 * np.log10(np.maximum(abs(s), _FLOOR))
+        levels = [20 * np.log10(np.maximum(abs(s), _FLOOR)) for s in (a, b)]
+        for network, s, level, style in zip((result.a, result.b), (a, b), levels, ("-", "--"), strict=True):
             column[0].plot(x, level, style + marker, lw=1.1, label=literal(network.name))
             if not result.magnitude:
-                column[1].plot(
-                    x, np.where(abs(s) > _FLOOR, np.angle(s, deg=True), np.nan), style + marker, lw=1.1
-                )
+                phase = np.where(abs(s) > _FLOOR, np.angle(s, deg=True), np.nan)
+                column[1].plot(*unbroken_phase(x, phase, abs(s)), style + marker, lw=1.1)
+        column[0].set_ylim(*value_range("db", levels))
         column[-1].plot(
             x, abs(abs(a) - abs(b) if result.magnitude else a - b), "-" + marker, color="C3", lw=1.1
         )

@@ -5,8 +5,9 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from netsim.analysis.alignment import Band
@@ -33,8 +34,9 @@ from netsim.errors import ParameterError, collect_warnings
 from netsim.files import PathLike
 from netsim.frequencies import as_frequencies
 from netsim.network.mixed_mode import GivenPairs
+from netsim.plots.axes.notebook import show_once
 from netsim.plots.board.currents import plot_currents
-from netsim.plots.canvas import check_plot_path, literal, save
+from netsim.plots.canvas import check_plot_path, draw_as_image, frequency_scale, in_place_of, save
 from netsim.plots.circles import plot_circles
 from netsim.plots.comparison import plot_comparison
 from netsim.plots.connections import plot_connections
@@ -56,10 +58,14 @@ if TYPE_CHECKING:
 
 
 def _plot_passband(result: Passband) -> Figure:
-    edges = [f for f in (result.low_hz, result.best_hz, result.high_hz) if f is not None]
+    marked = np.array([f for f in (result.low_hz, result.best_hz, result.high_hz) if f is not None])
     with collect_warnings():  # The markers are interpolated, but the figures were not.
-        figure = plot(result.network, show="db", entries=result.entry, markers=edges)
-    figure.suptitle(literal(result.network.name or "") + f"\n{result}", fontsize=10)
+        swept = Swept.of(result.network, result.entry, None, at=marked)
+        figure = plot_networks({result.network.name or "": swept}, "db", result.entry, marked)
+    axes, f = figure.axes[0], swept.network.f
+    edges = np.array([result.low_hz or f[0], result.high_hz or f[-1]]) / frequency_scale(f[-1])[0]
+    axes.axvspan(*edges, color="C0", alpha=0.1, linewidth=0)
+    axes.set_title(str(result), loc="left", fontsize=9)
     return figure
 
 
@@ -105,7 +111,7 @@ def plot(
     Args:
         result: What an analysis returned. A `Network` or the path of a file is drawn over frequency, a
             mapping of labels to those is overlaid, and a `Circuit` is drawn as its connections unless
-            `show` is given.
+            `show` or another choice for networks is given.
         path: A file to save the figure in, whose name ends in .png, .svg or .pdf.
         show: For networks, the quantities to draw, as in `traces`. By default "db,phase,smith".
         entries: For networks, the entries to draw, such as "S11,S21" or "Sdd21".
@@ -114,10 +120,11 @@ def plot(
         band: For networks, the lowest and the highest frequency to draw, in Hz or as text.
         ylim: For networks, the range of the first quantity's axis, in its unit (dB, seconds...) or as text.
         aperture: The span over which the group delay is averaged: in Hz, or text such as "20MHz" or "2%".
-        ax: Matplotlib axes to draw on instead of a new figure, for a layout or one quantity of networks.
+        ax: Matplotlib axes to draw on instead of a new figure. Networks are added to what is there. A picture
+            with several panels takes the place of the axes.
 
     Returns:
-        The matplotlib figure.
+        The matplotlib figure. Without `path`, a notebook shows it at the end of the cell at the latest.
 
     Example:
         >>> figure = netsim.plot("netlists/quarter_wave.net", "match.svg", show="db", entries="S11")
@@ -126,14 +133,18 @@ def plot(
     """
     check_plot_path(path)
     painter = next((draw for kind, draw in _PAINTERS.items() if isinstance(result, kind)), None)
-    if painter is None or (isinstance(result, Circuit) and show is not None):
+    if ax is not None and not hasattr(ax, "plot"):
+        raise ParameterError(f"ax must be one set of matplotlib axes, not a {type(ax).__name__}")
+    root = None if ax is None else ax.get_figure(root=True)
+    has_choices = any(x is not None for x in (show, entries, pairs, markers, band, ylim, aperture))
+    if painter is None or (isinstance(result, Circuit) and has_choices):
         at = None if markers is None else as_frequencies(markers)
         networks = {
             str(label): Swept.of(source, entries, pairs, band=band, at=at, aperture=aperture)
             for label, source in _labelled(result).items()
         }
         figure = plot_networks(networks, show, entries, at, ylim, ax)
-    elif any(choice is not None for choice in (show, entries, pairs, markers, band, ylim, aperture)):
+    elif has_choices:
         raise ParameterError(
             "show, entries, markers and the like are for a Network", "Pass the result of netsim.sweep."
         )
@@ -141,14 +152,17 @@ def plot(
         figure = painter(result)
     elif isinstance(result, Layout):
         draw_layout(result, ax)
-        figure = cast("Figure", ax.get_figure(root=True))
+    elif isinstance(result, Schematic):
+        draw_as_image(painter(result), ax)
     else:
-        raise ParameterError(
-            f"the picture of a {type(result).__name__} needs a figure of its own",
-            "Leave out ax, or plot one of its networks.",
-        )
+        with in_place_of(ax):
+            figure = painter(result)
+    if root is not None:
+        figure = root
     if path is not None:
         save(figure, path)
+    else:
+        show_once(figure)
     return figure
 
 

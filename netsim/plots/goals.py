@@ -100,7 +100,7 @@ def _frame(
     if unit == "s":
         size, unit = axis_scale(max(map(abs, _limits(trace, verdicts))), unit)
     panel.set(xlabel=label, ylabel=f"{trace.name} ({unit})" if unit else trace.name)
-    panel.grid(alpha=0.3)
+    panel.grid(alpha=0.3, which="both")
     for verdict in (verdicts[index] for index in trace.goals):
         draw_limit(panel, [edge / hertz for edge in verdict.band], verdict.low / size, verdict.high / size)
     shown = _near_the_goals(trace, verdicts)

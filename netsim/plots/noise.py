@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from netsim.formatting import hertz
-from netsim.plots.axes.ranges import is_logarithmic, make_logarithmic, noise_ceiling
+from netsim.frequencies import is_logarithmic
+from netsim.plots.axes.ranges import make_logarithmic, noise_ceiling
 from netsim.plots.canvas import frequency_scale, literal, new_figure
-from netsim.plots.smith import draw_smith_chart
+from netsim.plots.smith import draw_smith_chart, mark_ends
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -58,8 +59,10 @@ def plot_noise(result: Noise) -> Figure:
             panels[name].set_xlim(x[0], x[-1])
     draw_smith_chart(panels["smith"])
     best = result.gamma_opt[points]
-    panels["smith"].plot(best.real, best.imag, color="C1", marker="o", markevery=[0])
-    panels["smith"].set_title(f"Γopt; the dot is at {hertz(result.f[points[0]], 4)}", fontsize=9)
+    panels["smith"].plot(best.real, best.imag, color="C1")
+    mark_ends(panels["smith"], best, "C1")
+    start, stop = (hertz(f, 4) for f in result.f[points[[0, -1]]])
+    panels["smith"].set_title(f"Γopt, from ● {start} to □ {stop}", fontsize=9)
     figure.suptitle(f"Noise of {literal(result.name)} from port {result.input} to port {result.output}")
     return figure
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 _VALUES = (0.2, 0.5, 1.0, 2.0, 5.0)
 _IMPEDANCE, _ADMITTANCE, _VSWR, _TEXT = "0.78", "#f0cdb4", "#4f9a6a", "0.35"
-_SCALE = 1.18
+_SCALE = 1.22
 _TURN = np.exp(2j * np.pi * np.linspace(0, 1, 241))
 
 
@@ -36,7 +36,8 @@ def draw_smith_chart(axes: Axes, admittance: bool = False, vswr: Iterable[float]
     for value in _VALUES:
         axes.text((value - 1) / (value + 1) + 0.01, 0.015, f"{value:g}", color=_TEXT, fontsize=7)
         for sign, prefix in ((1, "j"), (-1, "−j")):
-            rim = 1.09 * (1j * sign * value - 1) / (1j * sign * value + 1)
+            rim = (1j * sign * value - 1) / (1j * sign * value + 1)
+            rim *= 1.07 + 0.04 * rim.real**2
             axes.text(
                 rim.real, rim.imag, f"{prefix}{value:g}", color=_TEXT, fontsize=7, ha="center", va="center"
             )
@@ -53,6 +54,13 @@ def draw_smith_chart(axes: Axes, admittance: bool = False, vswr: Iterable[float]
     axes.set_axis_off()
 
 
+def mark_ends(axes: Axes, locus: ComplexArray, colour: Any) -> None:
+    """● at the lowest frequency, and □ at the highest."""
+    start, stop = locus[[0, -1]]
+    axes.plot(start.real, start.imag, "o", color=colour, markersize=7, markeredgecolor="white", zorder=4)
+    axes.plot(stop.real, stop.imag, "s", color=colour, markersize=5, markerfacecolor="white", zorder=4)
+
+
 def draw_wavelength_scale(axes: Axes) -> None:
     """Around the rim: wavelengths towards the generator, from the short circuit on."""
     axes.plot(_SCALE * _TURN.real, _SCALE * _TURN.imag, color=_TEXT, linewidth=0.6)
@@ -61,8 +69,9 @@ def draw_wavelength_scale(axes: Axes) -> None:
     ticks[::5, 1] = directions[::5] * (_SCALE + 0.04)
     axes.plot(ticks.real.ravel(), ticks.imag.ravel(), color=_TEXT, linewidth=0.6)
     style: dict[str, Any] = {"color": _TEXT, "fontsize": 7, "ha": "center", "va": "center"}
-    for number, place in enumerate(directions[::5] * (_SCALE + 0.11)):
+    for number, direction in enumerate(directions[::5]):
+        place = direction * (_SCALE + 0.1 + 0.05 * direction.real**2 * bool(number))
         axes.text(place.real, place.imag, f"{number / 20:g} λ" if number else "0", **style)
     place = -np.exp(-0.5j * np.pi * 0.6) * (_SCALE + 0.1)
     axes.text(place.real, place.imag, "to generator →", rotation=36, **style)
-    axes.update_datalim([(-_SCALE - 0.16, -_SCALE - 0.13), (_SCALE + 0.2, _SCALE + 0.13)])
+    axes.update_datalim([(-_SCALE - 0.16, -_SCALE - 0.13), (_SCALE + 0.25, _SCALE + 0.13)])

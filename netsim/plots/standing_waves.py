@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from netsim.constants import ComplexArray
 from netsim.formatting import axis_scale, format_ohms, hertz
 from netsim.network.references import reflection
 from netsim.plots.canvas import literal, new_figure
@@ -112,12 +113,26 @@ def _mark_extrema(volts: Axes, path: list[LineProfile], scale: float) -> None:
             volts.plot(x / scale, y, marker, color="0.15", ms=5, clip_on=False, label=f"voltage {field}")
 
 
+def _way_between(start: complex, end: complex) -> ComplexArray:
+    """Impedances along a circle of equal resistance or conductance, if a reactance in series or shunt leads there."""
+    ends = np.array([start, end])
+    with np.errstate(all="ignore"):
+        for power in (1, -1):
+            first, last = ends**power
+            if first.real > 0 and abs(first.real - last.real) < 0.05 * first.real:
+                angles = np.linspace(np.angle(first), np.angle(last), 60)
+                return np.asarray(
+                    (np.linspace(first.real, last.real, 60) * (1 + 1j * np.tan(angles))) ** power
+                )
+    return ends
+
+
 def _mark_ends(smith: Axes, result: Waves, path: list[LineProfile], z0: float) -> None:
     """Dots join the lines where a branch or a lumped part changes the impedance."""
     known = [np.array([result.input_impedance])]
     known += [line.impedance for line in path if line.impedance is not None]
     for before, after in itertools.pairwise(known):
-        jump = reflection(np.array([before[-1], after[0]]), z0)
+        jump = reflection(_way_between(before[-1], after[0]), z0)
         smith.plot(jump.real, jump.imag, ":", color="0.3", lw=1.2)
     ends = [
         (f"at port {result.port}", known[0][0], "o", 9, "none"),

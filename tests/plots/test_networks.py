@@ -2,6 +2,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 import netsim
@@ -28,7 +29,7 @@ def test_goals_port_names_and_a_log_axis_on_the_users_axes():
     assert netsim.plot(netsim.loads(RC), show="db", ylim=(-20, "1dB"), ax=axes) is axes.figure
     (mask,) = [line for line in axes.lines if line.get_label() == "goal"]
     assert mask.get_xydata().tolist() == [[0.001, -1], [1, -1]]
-    assert [text.get_text() for text in axes.get_legend().texts] == ["S11 (IN)", "S21 (IN → OUT)"]
+    assert [text.get_text() for text in axes.get_legend().texts] == ["S11 (IN)", "S21 (IN → OUT)", "goal"]
     assert axes.xaxis.get_major_formatter()(0.01, 0) == "10 MHz"
     assert axes.get_ylim() == (-20, 1)
 
@@ -89,3 +90,54 @@ def test_the_bloch_wave_of_a_loaded_line():
     assert found["beta_d_deg"] == pytest.approx(np.degrees(np.arccos(np.clip(a, -1, 1))), abs=1e-6)
     assert found["alpha_d_db"] == pytest.approx(8.685889638 * np.arccosh(np.maximum(abs(a), 1)), abs=1e-6)
     assert found["RB_ohm"][passes] == pytest.approx(abs(series[passes]) / np.sqrt(1 - a[passes] ** 2))
+
+
+def test_a_marker_beyond_the_sweep_is_reached_by_sweeping_on():
+    omega, ohms = 2 * np.pi * 3e9, 110
+    reactance, slope = omega * 100e-9 - 1 / (omega * 0.25e-12), 100e-9 + 1 / (omega**2 * 0.25e-12)
+    found = netsim.traces(netsim.loads(TANK), "group_delay", entries="S21", at="3GHz")
+    assert found["S21_group_delay"] == pytest.approx(ohms * slope / (ohms**2 + reactance**2), rel=1e-3)
+    with pytest.raises(netsim.NetsimError, match="the band"):
+        netsim.plot(netsim.loads(TANK), markers="3GHz", band=("1GHz", "2GHz"))
+
+
+def test_a_band_of_a_logarithmic_sweep_stays_logarithmic():
+    f = netsim.traces(netsim.loads(RC), band=("10MHz", "1GHz"))["f_hz"]
+    assert f == pytest.approx(np.geomspace(1e7, 1e9, len(f)))
+
+
+def test_a_curve_that_lies_on_another_lets_it_show():
+    lines = netsim.plot(netsim.loads(RC), show="db", entries="S11,S21,S22").axes[0].lines
+    assert {line.get_label()[:3] for line in lines if line.is_dashed()} == {"S22"}
+
+
+def test_a_faulty_goal_is_not_left_out_in_silence():
+    with pytest.warns(netsim.NetsimWarning, match="goals are not drawn.*beneath"):
+        netsim.plot(netsim.loads(RC.replace("above", "beneath")), show="db")
+
+
+def test_a_second_plot_adds_to_the_users_axes_in_their_units():
+    axes = Figure().add_subplot()
+    axes.plot([1, 2], [-3, -3], label="mine")
+    netsim.plot({"wide": netsim.loads(TANK)}, entries="S21", markers="1GHz", ax=axes)
+    netsim.plot({"low": netsim.loads(TANK)}, entries="S21", band=("100MHz", "200MHz"), ax=axes)
+    lines, labels = axes.get_legend_handles_labels()
+    assert (
+        labels == [text.get_text() for text in axes.get_legend().texts] == ["mine", "wide: S21", "low: S21"]
+    )
+    assert len({to_hex(line.get_color()) for line in lines}) == 3
+    assert lines[2].get_xdata()[[0, -1]] == pytest.approx([0.1, 0.2])
+    assert axes.get_xlim()[0] <= 0.1 and axes.get_xlim()[1] >= 2 and axes.get_ylim()[1] > -1
+    assert axes.get_title("left").startswith("1: 1 GHz, wide:")
+    with pytest.raises(netsim.NetsimError, match="another unit"):
+        netsim.plot(netsim.loads(TANK), show="phase", ax=axes)
+    axes.clear()
+    netsim.plot(netsim.loads(TANK), show="phase", ax=axes)
+
+
+def test_a_picture_with_several_panels_takes_the_place_of_the_axes():
+    figure = Figure()
+    left, right = figure.subplots(1, 2)
+    assert netsim.plot(netsim.loads(TANK), show="db,phase", ax=left) is figure
+    assert netsim.plot(netsim.slotted_line(3, minimum=0.1), ax=right) is figure
+    assert [len(part.axes) for part in figure.subfigs] == [2, 2] and len(figure.axes) == 4

@@ -8,9 +8,8 @@ import click
 
 import netsim
 from netsim.cli import network_options, options, reports
-from netsim.cli.terminal import print_json, print_table
+from netsim.cli.terminal import print_json, print_summary
 from netsim.files import refuse_overwriting
-from netsim.formatting import hertz
 from netsim.plots.canvas import check_plot_path
 
 
@@ -82,8 +81,8 @@ def command(
         return
     for label, swept in networks.items() if at is not None else ():
         columns = columns_of(swept, show or None, entries, None, at)
-        header = [label, *map(hertz, columns.pop("f_hz"))]
-        print_table(
-            [[name, *(f"{value:.5g}" for value in column)] for name, column in columns.items()], header
-        )
+        columns.most_shown = len(columns["f_hz"])
+        if len(files) > 1:
+            columns.name = label
+        print_summary(columns)
     click.echo(f"Wrote {' and '.join(filter(None, (plot, csv)))}")

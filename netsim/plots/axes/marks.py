@@ -6,29 +6,33 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
+from netsim.constants import FloatArray
 from netsim.design.goals.reading import Goal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_LINES = 12
+_NUMBER_BOX = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "0.6", "linewidth": 0.5}
 
 
-def draw_markers(axes: Axes, x: Iterable[float], y: Iterable[float], colour: Any) -> None:
-    """Numbered from 1."""
-    for number, point in enumerate(zip(x, y, strict=True), 1):
-        axes.plot(
-            *point, "v", color=colour, markersize=8, markeredgecolor="black", markeredgewidth=0.5, zorder=5
-        )
-        axes.annotate(
-            str(number), point, (0, 6), textcoords="offset points", ha="center", fontsize=8, color=colour
-        )
+def draw_markers(axes: Axes, x: FloatArray, y: FloatArray, colour: Any) -> None:
+    axes.plot(x, y, "D", color=colour, markersize=5, markeredgecolor="black", markeredgewidth=0.5, zorder=7)
 
 
-def list_markers(axes: Axes, lines: Sequence[str]) -> None:
-    """The read-out, above the axes, where it covers no curve."""
-    shown = [*lines[:_MOST_LINES], *["…"] * (len(lines) > _MOST_LINES)]
-    axes.set_title("\n".join(shown), loc="left", fontsize=8)
+def number_frequency(axes: Axes, number: int, x: float) -> None:
+    """A marker's line across the axes, with its number at the foot."""
+    axes.axvline(x, color="0.5", linewidth=0.7, linestyle=":", zorder=1.8)
+    place = axes.get_xaxis_transform()
+    _number(axes, number, (x, 0), xytext=(0, 8), xycoords=place)
+
+
+def number_point(axes: Axes, number: int, x: float, y: float) -> None:
+    _number(axes, number, (x, y), xytext=(7, 8))
+
+
+def _number(axes: Axes, number: int, point: tuple[float, float], **place: Any) -> None:
+    style: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 8, "bbox": _NUMBER_BOX, "zorder": 6}
+    axes.annotate(str(number), point, textcoords="offset points", **style, **place)
 
 
 def draw_limit(axes: Axes, band: Sequence[float], low: float, high: float, colour: Any = "C3") -> None:
@@ -39,7 +43,7 @@ def draw_limit(axes: Axes, band: Sequence[float], low: float, high: float, colou
         if math.isfinite(limit):
             (line,) = axes.plot(band, [limit] * 2, color=colour, lw=1.2, label="goal", zorder=3)
             if band[0] == band[1]:
-                line.set_marker(marker)
+                line.set(marker=marker, linestyle="none", markersize=8, markerfacecolor="none")
             else:
                 line.set_path_effects([withTickedStroke(angle=angle, spacing=7, length=0.7)])
 

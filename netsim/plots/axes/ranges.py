@@ -17,11 +17,8 @@ _CEILINGS = {"vswr": 10.0, **dict.fromkeys(STABILITY, 4.0)}
 LEVELS = ("db", "gain", "transducer_gain", "available_gain", "operating_gain", "power")
 _LOSSES = ("return_loss", "ripple")
 _NOISE = ("noise", "noise_figure", "min_noise_figure")
+_BLOCH_OHMS = ("bloch_impedance", "bloch_resistance", "bloch_reactance")
 _RANGE_DB = 70.0, 90.0
-
-
-def is_logarithmic(f: FloatArray) -> bool:
-    return len(f) > 3 and f[0] > 0 and f[-1] > 20 * f[0] and f[-1] - f[-2] > 10 * (f[1] - f[0])
 
 
 def make_logarithmic(axes: Axes, hertz: float) -> None:
@@ -44,6 +41,8 @@ def value_range(kind: str, curves: list[FloatArray], limits: Sequence[float] = (
     """A range in which poles and nulls do not flatten everything else. It takes in the `limits` of goals."""
     if kind == "phase":
         return -190, 190
+    if kind == "bloch_phase":
+        return -5, 185
     values = np.concatenate(curves)
     low, high = float(values.min()), float(values.max())
     if kind in LEVELS + _LOSSES:
@@ -55,11 +54,14 @@ def value_range(kind: str, curves: list[FloatArray], limits: Sequence[float] = (
     elif kind in _CEILINGS:
         high = min(high, max(_CEILINGS[kind], 2 * low))
         low = max(min(low, 1.0), -_CEILINGS[kind])
+    elif kind in _BLOCH_OHMS:
+        # It has poles at the edges of stop bands, and either part is zero for half of the time.
+        usual = 7 * np.percentile(abs(values), 75)
+        low, high = (max(low, -usual), min(high, usual)) if usual else (low, high)
     elif kind in _NOISE:
         high = min(high, noise_ceiling(float(curves[0].min())))
     elif kind in (
         "impedance",
-        "bloch_impedance",
         "resistance",
         "reactance",
         "group_delay",
