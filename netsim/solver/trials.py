@@ -110,7 +110,8 @@ class _Trials:
             raise OneByOne
         self._values[part.name] = recipe, own, of_medium
         medium_takes_them = not columns or (recipe.medium is not None and recipe.medium.model.kind in _MEDIA)
-        if recipe.model.kind in _ELEMENTS and medium_takes_them and not own.get("radiation"):
+        is_special = own.get("radiation") or getattr(sample_of(part.element), "bus", None) is not None
+        if recipe.model.kind in _ELEMENTS and medium_takes_them and not is_special:
             with contextlib.suppress(*_NO_COLUMNS):
                 return part._replace(element=recipe.build(own, of_medium))
         return part._replace(element=_StandIn(part.element))

@@ -76,6 +76,21 @@ def test_every_kind_of_medium(kind):
         assert_alike(circuit, names, [f, 1.01 * f])
 
 
+BUS = """.param l=100mm
+.medium bus rlgc_matrix l1_1=300n l1_2=20n l2_2=280n c1_1=120p c1_2=-3p c2_2=125p
+port P1 a\nport P2 b\nport P3 c\nport P4 d\ncoupled_line K a b c d medium=bus l=l"""
+
+
+def test_as_many_trials_as_points_and_as_conductors():
+    assert_alike(netsim.loads(BUS), ["l"], [1e9, 2e9])
+
+
+def test_a_batch_that_differs_from_a_plain_sweep_is_not_used(monkeypatch):
+    monkeypatch.setattr(trials._Trials, "_entry_in_a_row", lambda self, entry: np.ravel(entry)[0])
+    with pytest.raises(OneByOne):
+        assert_alike(netsim.loads(".param r=50\nport P a\nresistor R a 0 r"), ["r"], [1e9, 2e9])
+
+
 @pytest.mark.parametrize("kind", ON_LOSSY_BOARDS)
 def test_microstrip_takes_columns_for_each_key(kind, monkeypatch):
     circuit, names = with_a_factor_each(on_ports(kind, ON_LOSSY_BOARDS[kind]))

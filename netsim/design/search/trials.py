@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -24,6 +24,7 @@ IMPOSSIBLE = (NetsimError, ArithmeticError, ValueError)
 """What a model raises for values that it cannot take. Far outside its range, a formula may just overflow."""
 
 _FEWEST_TOGETHER = 2
+_AGREEMENT = 1e-8
 _STARTS = 6
 _MOST_STARTS = 10_000
 
@@ -53,9 +54,18 @@ def sweep_together(
     if recipes is None:
         raise OneByOne
     s, reference, unsolved = sweep_trials(circuit, recipes, len(values), f)
+
+    def alone(trial: int, points: FloatArray) -> Any:
+        return sweep(with_own(circuit, dict(zip(names, values[trial].tolist(), strict=True))), points).s
+
     for trial in np.flatnonzero(unsolved.any(axis=1)):
-        alone = with_own(circuit, dict(zip(names, values[trial].tolist(), strict=True)))
-        s[trial, unsolved[trial]] = sweep(alone, f[unsolved[trial]]).s
+        s[trial, unsolved[trial]] = alone(trial, f[unsolved[trial]])
+    # A model that took the axis of trials for another would go unnoticed, so each shape of batch is tried once.
+    agrees, shape = circuit._memo.setdefault("batches", {}), (*names, len(values), len(f))
+    if shape not in agrees:
+        agrees[shape] = np.allclose(s[-1], alone(-1, f), rtol=_AGREEMENT, atol=_AGREEMENT)
+    if not agrees[shape]:
+        raise OneByOne
     return s, reference
 
 
