@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 KERNEL := netsim/solver/kernel/kernel.c
+BENCHMARKS ?= solver scaling trials noise fields fullwave filters tuner
 
 .PHONY: demo test lint bench
 
@@ -20,7 +21,7 @@ lint: $(VENV)/.installed-dev
 
 bench: $(VENV)/.installed-dev
 	$(BIN)/python -m compileall -q netsim
-	$(BIN)/python -m benchmarks.solver; first=$$?; $(BIN)/python -m benchmarks.scaling && exit $$first
+	status=0; for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name || status=1; done; exit $$status
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

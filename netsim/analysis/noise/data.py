@@ -19,6 +19,7 @@ from netsim.formatting import hertz
 from netsim.network.interpolation import covered, refuse_outside, span
 from netsim.network.mixed_mode import single_ended
 from netsim.network.noise import ChainNoise, noise_figure
+from netsim.network.passivity import largest_gain
 from netsim.network.references import Reference, renormalize_s
 
 if TYPE_CHECKING:
@@ -77,17 +78,12 @@ class NoiseTable:
         return warnings
 
 
-def largest_gain(network: Network) -> float:
-    """The largest singular value of S, which is at most 1 in a passive network."""
-    own = Reference.of(network)
-    s = renormalize_s(network.s, own, own if own.s_def == "power" else own.plain())
-    return float(np.sqrt(np.linalg.eigvalsh(s.conj().mT @ s).max()))
-
-
 class DataNoise:
     def __init__(self, network: Network) -> None:
         self.table = NoiseTable(network) if network.noisy and network.nports == 2 else None
-        self.gain = largest_gain(network)
+        own = Reference.of(network)
+        s = renormalize_s(network.s, own, own if own.s_def == "power" else own.plain())
+        self.gain = float(largest_gain(s).max())
 
 
 _KNOWN: dict[int, DataNoise] = {}
