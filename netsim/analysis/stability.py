@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from netsim.analysis.noise.data import MEASURED_GAIN, data_parts, largest_gain, noise_of_data
+from netsim.analysis.noise.data import MEASURED_GAIN, data_parts, noise_of_data
 from netsim.analysis.noise.parts import CONTROLLED_SOURCES
 from netsim.analysis.two_port import TwoPortS
 from netsim.circuit import Circuit, is_costly
@@ -17,6 +17,7 @@ from netsim.errors import NetsimError, collect_warnings, warn
 from netsim.formatting import hertz
 from netsim.frequencies import merge
 from netsim.network.entries import entry_name
+from netsim.network.passivity import most_gain
 from netsim.network.references import Reference, renormalize_s
 from netsim.solver.sweep import sweep
 
@@ -40,7 +41,7 @@ def has_gain(circuit: Circuit, f: FloatArray) -> bool:
     if any(part.kind in (*CONTROLLED_SOURCES, "amplifier") for part in with_inner_parts(circuit)):
         return True
     gains = [noise_of_data(element).gain for element in data_parts(circuit).values()]
-    return max([largest_gain(_quiet_sweep(circuit, f)), *gains]) > MEASURED_GAIN
+    return max([most_gain(_quiet_sweep(circuit, f)), *gains]) > MEASURED_GAIN
 
 
 def wide_sweep(circuit: Circuit, f: FloatArray) -> Network:

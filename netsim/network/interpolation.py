@@ -12,7 +12,7 @@ from netsim.constants import BoolArray, ComplexArray, FloatArray, IntArray
 from netsim.errors import NetsimError, ParameterError, warn
 from netsim.formatting import format_quantity, hertz
 from netsim.network.delays import apparent_delays, hidden_delays
-from netsim.network.passivity import largest_gain, without_gain
+from netsim.network.passivity import gains_against, largest_gain, without_gain
 from netsim.network.references import Reference, lacks_phase, renormalize_s, with_data
 from netsim.network.towards_dc import LowEnd, low_end
 
@@ -194,8 +194,7 @@ class Interpolant:
 
     @cached_property
     def _gains(self) -> FloatArray:
-        own = self.reference
-        return largest_gain(renormalize_s(self.s, own, own if own.s_def == "power" else own.plain()))
+        return gains_against(self.s, self.reference)
 
     @cached_property
     def _low_end(self) -> LowEnd | None:

@@ -2,14 +2,29 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from netsim.constants import ComplexArray, FloatArray
+from netsim.network.references import Reference, renormalize_s
+
+if TYPE_CHECKING:
+    from skrf import Network
 
 
 def largest_gain(s: ComplexArray) -> FloatArray:
     """The largest singular value at each point. In power waves, it is at most 1 for a passive network."""
     return np.asarray(np.sqrt(np.maximum(np.linalg.eigvalsh(s.conj().mT @ s)[:, -1], 0)))
+
+
+def gains_against(s: ComplexArray, own: Reference) -> FloatArray:
+    """As `largest_gain`, for any kind of wave."""
+    return largest_gain(renormalize_s(s, own, own if own.s_def == "power" else own.plain()))
+
+
+def most_gain(network: Network) -> float:
+    return float(gains_against(network.s, Reference.of(network)).max())
 
 
 def without_gain(s: ComplexArray, ceilings: FloatArray) -> ComplexArray:

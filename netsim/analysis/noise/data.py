@@ -19,8 +19,8 @@ from netsim.formatting import hertz
 from netsim.network.interpolation import covered, refuse_outside, span
 from netsim.network.mixed_mode import single_ended
 from netsim.network.noise import ChainNoise, noise_figure
-from netsim.network.passivity import largest_gain
-from netsim.network.references import Reference, renormalize_s
+from netsim.network.passivity import most_gain
+from netsim.network.references import Reference
 
 if TYPE_CHECKING:
     from skrf import Network
@@ -81,9 +81,7 @@ class NoiseTable:
 class DataNoise:
     def __init__(self, network: Network) -> None:
         self.table = NoiseTable(network) if network.noisy and network.nports == 2 else None
-        own = Reference.of(network)
-        s = renormalize_s(network.s, own, own if own.s_def == "power" else own.plain())
-        self.gain = float(largest_gain(s).max())
+        self.gain = most_gain(network)
 
 
 _KNOWN: dict[int, DataNoise] = {}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netsim.analysis.noise.data import MEASURED_GAIN, circuit_of_data, largest_gain
+from netsim.analysis.noise.data import MEASURED_GAIN, circuit_of_data
 from netsim.circuit import Circuit, is_costly, terminal_pairs
 from netsim.constants import FloatArray
 from netsim.design.matching.loads import MatchLoad, names_in
@@ -24,6 +24,7 @@ from netsim.design.matching.statements import (
 )
 from netsim.design.matching.synthesis import MatchPiece
 from netsim.errors import collect_warnings
+from netsim.network.passivity import most_gain
 from netsim.solver.sweep import sweep
 
 _EDGE_POINTS = 40
@@ -110,7 +111,7 @@ def around_gain(
 ) -> Circuit | None:
     """The match with all the ports of what the load belongs to, if that has gain."""
     whole = load.whole
-    if whole is None or not (isinstance(whole, Circuit) or largest_gain(whole) > MEASURED_GAIN):
+    if whole is None or not (isinstance(whole, Circuit) or most_gain(whole) > MEASURED_GAIN):
         return None
     whole = whole if isinstance(whole, Circuit) else circuit_of_data(whole)
     port, prefix = whole.ports[load.index], free_prefix("m", names_in(whole))
