@@ -185,7 +185,10 @@ class Circuit:
             if "repeat" in common:
                 element = repeated(element, joined, common["repeat"])
         except NetsimError as error:
-            raise type(error)(f"{part_name}: {error.message}", error.hint, error.location) from None
+            hint = error.hint
+            if any(f"'{x}' is not a number" in error.message for x in values.values() if _is_name(x)):
+                hint = "If it is a parameter, define it first with Circuit.param."
+            raise type(error)(f"{part_name}: {error.message}", hint, error.location) from None
         self._check_room(part_name, 1)
         part = Part(part_name, element, joined)
         self._put(part)
@@ -378,6 +381,10 @@ class Circuit:
 def _in_code() -> Any:
     """The netlist's machinery builds circuits, so it is looked up here and not imported."""
     return importlib.import_module("netsim.netlist.code.calls")
+
+
+def _is_name(value: Any) -> bool:
+    return isinstance(value, str) and value.isidentifier()
 
 
 def _as_a_kind(given: Any, nodes: int, values: dict[str, Any]) -> tuple[str, dict[str, Any]]:

@@ -137,7 +137,10 @@ def _group_delay(data: SweptData, of: Subject) -> Any:
         )
     if data.aperture:
         low, high = (np.clip(data.f + side * data.aperture / 2, data.f[0], data.f[-1]) for side in (-1, 1))
-        return (np.interp(low, data.f, phase) - np.interp(high, data.f, phase)) / (2 * np.pi * (high - low))
+        delay = (np.interp(low, data.f, phase) - np.interp(high, data.f, phase)) / (2 * np.pi * (high - low))
+        # The half turn at a null is no delay, and has no sign.
+        jumps = np.r_[0, np.cumsum(abs(np.diff(phase)) > _LARGEST_PHASE_STEP)]
+        return np.where(np.interp(high, data.f, jumps) > np.interp(low, data.f, jumps), np.nan, delay)
     delay = -np.gradient(phase, 2 * np.pi * data.f, axis=-1, edge_order=2 if len(data.f) > 2 else 1)
     for other, other_phase in zip(_beside(s, "edge"), _beside(phase, "edge"), strict=True):
         is_null = np.minimum(abs(s), abs(other)) <= 1e-9 * abs(s + other)

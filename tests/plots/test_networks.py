@@ -58,6 +58,8 @@ def test_the_phase_is_not_joined_across_a_null():
     )
     (line,) = netsim.plot(notch, show="phase", entries="S21").axes[0].lines
     assert np.nanmax(abs(np.diff(line.get_ydata()))) < 20
+    delay = netsim.traces(notch, "group_delay", entries="S21", aperture="10%")["S21_group_delay"]
+    assert np.isnan(delay[9:11]).all() and (delay[:8] > 0).all() and np.nanmax(abs(delay)) < 1e-9
 
 
 def test_no_two_curves_of_a_family_look_alike(random_network):

@@ -32,7 +32,8 @@ def format_number(value: complex, dimension: units.Dimension | None = None) -> s
     bare = repr(number).removesuffix(".0")
     if dimension is None or not dimension.symbol:
         return bare
-    for text in (format_quantity(number, dimension, 15, ""), bare + dimension.symbol):
+    prefixed = (format_quantity(number, dimension, digits, "") for digits in (15, 16, 17))
+    for text in (*prefixed, bare + dimension.symbol):
         read = units.parse(text)
         if read.value == number and read.exponents == dimension.exponents and read.other is None:
             return text.replace("Ω", "ohm")

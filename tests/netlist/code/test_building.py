@@ -208,6 +208,11 @@ def test_a_function_that_gives_no_matrix_is_named(wrong):
         netsim.sweep(two_port(lambda f: wrong))
 
 
+def test_a_name_that_is_no_parameter_yet_gets_a_hint():
+    with pytest.raises(NetsimError, match=r"Circuit\.param"):
+        two_port("resistor", r="later")
+
+
 def test_a_passive_function_has_thermal_noise_and_an_active_one_a_warning():
     assert netsim.noise(two_port(lambda f: [[0, 0.5], [0.5, 0]])).temperature == pytest.approx([870] * 3)
     with pytest.warns(NetsimWarning, match="gain but no noise data"):
