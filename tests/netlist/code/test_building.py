@@ -1,6 +1,7 @@
 """Circuits built in code: parameters, goals, nesting and functions, against closed forms."""
 
 import copy
+import os
 import pickle
 
 import numpy as np
@@ -246,13 +247,19 @@ def test_optimising_finds_the_quarter_wave_transformer_and_saves_it(tmp_path):
     assert netsim.load(tmp_path / "tuned.net").params["z"] == pytest.approx(100, rel=1e-4)
 
 
-def test_yield_takes_a_lambda_to_its_workers():
+def test_yield_takes_a_local_function_to_its_workers(tmp_path):
+    def ohms(f, r):
+        (tmp_path / f"{os.getpid()}.pid").touch()
+        return r
+
     circuit = one_port(r=50)
-    circuit.add(lambda f, r: r, "X", "a", matrix="z", r="r")
+    circuit.f = np.linspace(1e9, 2e9, 2001)  # Or one batch would hold all trials, and no worker get any.
+    circuit.add(ohms, "X", "a", matrix="z", r="r")
     circuit.tolerance("r uniform 20%")
-    circuit.goal("vswr(S11) below 1.1 at 1GHz")
+    circuit.goal("vswr(S11) below 1.1")
     one, two = (netsim.estimate_yield(circuit, trials=200, workers=count) for count in (1, 2))
     assert one.passed == two.passed == np.sum((one.samples["r"] > 50 / 1.1) & (one.samples["r"] < 55))
+    assert len(list(tmp_path.glob("*.pid"))) > 1
 
 
 @pytest.mark.parametrize("way", ["repeated", "repeated function", "nested", "replaced"])
