@@ -7,6 +7,8 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from netsim.circuit import Part
 from netsim.constants import FloatArray
 from netsim.elements.base import Element, FrequencyBlock
@@ -61,6 +63,15 @@ class Evaluation:
                 for piece, cascade in enumerate(reduction.cascades, len(parts))
                 if piece not in self._stacked_cascades
             ]
+
+    def as_one_run(self) -> FloatArray | None:
+        """The table of links, if the kernel can do the whole of a two-port."""
+        if not self._reduction.is_whole or len(self._cascades) != 1:
+            return None
+        _, links, end = self._cascades[0]
+        if len(links) == 1 and end is None and isinstance(links[0], np.ndarray):
+            return links[0]
+        return None
 
     def whole(self, grid: FrequencyBlock, part_response: PartResponse, cascader: Cascader) -> Response:
         """Of a circuit that folds into one cascade."""

@@ -16,10 +16,12 @@ from netsim.solver.cascading import Cascader
 from netsim.solver.evaluation import Evaluation, PartResponse
 from netsim.solver.fallback import solve_fallback
 from netsim.solver.families import Family
+from netsim.solver.kernel import calls
+from netsim.solver.kernel.loading import kernel
 from netsim.solver.nodal.solving import NodalSolver
 from netsim.solver.pivoted import USUAL_LEAK, PivotedSystem
 from netsim.solver.reduction import reduce
-from netsim.solver.terminations import impedance_level, s_from_impedances, terminate
+from netsim.solver.terminations import impedance_level, resistances, s_from_impedances, terminate
 from netsim.solver.wiring import wire
 
 # Long enough to hide Python's overhead, short enough for a cascade to stay in the processor's cache.
@@ -87,7 +89,11 @@ class Plan:
         """As `solve`, but gives back the points that need the unreduced parts."""
         cascader = Cascader(len(grid.f), impedance_level(terminations))
         if self.reduction.is_whole:
-            terminate(terminations, evaluation.whole(grid, part_response, cascader), s)
+            run, compiled, ohms = evaluation.as_one_run(), kernel(), resistances(terminations)
+            if run is not None and compiled and ohms:
+                calls.cascade_between(compiled, run, grid.f, ohms[0], ohms[1], s)
+            else:
+                terminate(terminations, evaluation.whole(grid, part_response, cascader), s)
             unsolved = cascader.doubtful | not_finite(s)
             solved(len(s) - int(unsolved.sum()))
         else:
@@ -126,7 +132,7 @@ class Plan:
 
 
 def not_finite(s: ComplexArray) -> BoolArray:
-    if np.isfinite(s.sum()):
+    if np.isfinite(s.ravel().view(float)).all():
         return np.zeros(len(s), bool)
     return np.asarray(~np.isfinite(s).all(axis=(1, 2)))
 

@@ -40,6 +40,14 @@ def s_from_impedances(reference: Reference, seen: ComplexArray) -> ComplexArray:
     return seen
 
 
+def resistances(reference: Reference) -> list[float] | None:
+    """If each port has one at all frequencies."""
+    z = reference.z0[0].tolist()
+    if len(reference.z0) == 1 and all(x.real > 0 and not x.imag for x in z):
+        return [x.real for x in z]
+    return None
+
+
 def terminate(reference: Reference, whole: Response, s: ComplexArray) -> None:
     """Fills in `s` for a circuit that has been folded into a single one-port or two-port."""
     # Plain numbers where the references are constant, and real ones where they can be.
@@ -54,8 +62,8 @@ def terminate(reference: Reference, whole: Response, s: ComplexArray) -> None:
         s[:, 0, 0] = np.divide(v - reflected[0] * whole.u, v + z[0] * whole.u)
         return
     assert isinstance(whole, TwoPort)
-    if (compiled := kernel()) and all(type(x) is float and x > 0 for x in z):
-        calls.terminate(compiled, whole, z[0], z[1], s)
+    if (compiled := kernel()) and (ohms := resistances(reference)):
+        calls.terminate(compiled, whole, ohms[0], ohms[1], s)
         return
     a, b, c, d, forward, backward = whole
     # The current into each port, with the other one terminated.

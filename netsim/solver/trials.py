@@ -33,6 +33,8 @@ _MEDIA = frozenset({"microstrip", "coupled_microstrip"})
 _NO_COLUMNS = NetsimError, ValueError, TypeError
 # Enough to hide Python's overhead, and few enough for the arrays to stay in the processor's cache.
 _POINTS_AT_ONCE = 60_000
+# Where the kernel does it all, there is no array but S.
+_POINTS_IN_THE_KERNEL = 250_000
 
 
 class OneByOne(Exception):
@@ -51,8 +53,10 @@ def trials_at_once(circuit: Circuit, points: int) -> int:
     if is_costly(circuit):
         return 1
     parts, ports = parts_and_ports(circuit)
-    most = min(_POINTS_AT_ONCE, plan_for(circuit, parts, ports).most_points(4 * len(parts)))
-    return max(1, most // points)
+    plan = plan_for(circuit, parts, ports)
+    if Evaluation(parts, plan.reduction, 0.0).as_one_run() is not None:
+        return max(1, _POINTS_IN_THE_KERNEL // points)
+    return max(1, min(_POINTS_AT_ONCE, plan.most_points(4 * len(parts))) // points)
 
 
 @np.errstate(all="ignore")

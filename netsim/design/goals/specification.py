@@ -98,7 +98,8 @@ class Probe(NamedTuple):
             least, most = (np.minimum, np.maximum) if axis else (np.fmin, np.fmax)
             return np.stack([least.reduce(reading, axis), most.reduce(reading, axis)], axis)
         # Taken before the logarithm, which would cost more than solving a small circuit does.
-        sizes = abs(data.entry(self.goal.aspect.subject))
+        entry = data.entry(self.goal.aspect.subject)
+        sizes = abs(entry) if np.iscomplexobj(entry) else entry
         ends = np.stack([sizes.min(axis), sizes.max(axis)], axis)
         s = np.broadcast_to(ends[..., None, None], ends.shape + data.s.shape[-2:])
         return np.sort(self.reading(data._replace(s=s)), axis)
@@ -148,10 +149,13 @@ def in_own_unit(measure: str, reading: Any) -> Any:
 
 
 class GoalBench:
-    """Reads several probes from as few sweeps as they need: one for S, and one for each noise or power."""
+    """Reads several probes from as few sweeps as they need: one for S, and one for each noise or power.
 
-    def __init__(self, probes: Sequence[Probe]) -> None:
-        self.probes = probes
+    With `only_sizes`, a probe that reads the size of an entry gets that size in place of S, which is quicker.
+    """
+
+    def __init__(self, probes: Sequence[Probe], only_sizes: bool = False) -> None:
+        self.probes, self._only_sizes = probes, only_sizes
         groups: dict[object, list[int]] = {}
         for index, probe in enumerate(probes):
             name, subject, *_ = probe.goal.aspect
@@ -181,8 +185,15 @@ class GoalBench:
         for f, places in self._sweeps:
             name, subject, *_ = self.probes[next(iter(places))].goal.aspect
             swept = sweep(MEASURES[name], subject, f)
+            sizes: dict[Subject, FloatArray] = {}
             for index, points in places.items():
-                aspect, data = self.probes[index].goal.aspect, swept.at(points)
+                aspect = self.probes[index].goal.aspect
+                if self._only_sizes and aspect.measure in _OF_SIZE_ALONE and not aspect.pairs:
+                    if aspect.subject not in sizes:
+                        sizes[aspect.subject] = abs(swept.entry(aspect.subject))
+                    found[index] = _with_sizes(swept, sizes[aspect.subject], points)
+                    continue
+                data = swept.at(points)
                 if aspect.pairs:
                     s, reference = in_modes(data.s, data.reference, aspect.pairs)
                     data = data._replace(s=s, reference=reference, labels=aspect.labels)
@@ -194,6 +205,12 @@ class GoalBench:
 
     def verdicts(self, circuit: Circuit) -> tuple[GoalResult, ...]:
         return tuple(verdict_of(*pair) for pair in zip(self.probes, self.readings(circuit), strict=True))
+
+
+def _with_sizes(data: SweptData, sizes: FloatArray, points: IntArray | slice) -> SweptData:
+    """At these points, with every entry of S standing for the one whose sizes are given."""
+    one = data._replace(s=sizes[..., None, None]).at(points)
+    return one._replace(s=np.broadcast_to(one.s, one.s.shape[:-2] + data.s.shape[-2:]))
 
 
 def _places(f: FloatArray, wanted: FloatArray) -> IntArray | slice:

@@ -156,7 +156,7 @@ def estimate_yield(
     deviates = np.transpose([tolerance.deviates(trials, seed) for tolerance in tolerances])
     values = [t.nominal for t in tolerances] + deviates * [t.spread for t in tolerances]
     names = [tolerance.name for tolerance in tolerances]
-    bench = GoalBench([*judged, *drawn.values()])
+    bench = GoalBench([*judged, *drawn.values()], only_sizes=True)
     job = TrialJob(circuit, names, bench, len(goals), bench.batch_size(circuit))
     with quietly():
         nominal = np.concatenate(GoalBench(list(drawn.values())).readings(circuit))
@@ -178,8 +178,9 @@ def estimate_yield(
         warn(
             f"{impossible:,} of {trials:,} trials drew impossible values and count as failed: {reasons[min(reasons)]}"
         )
-    kept = np.concatenate(curves)
-    spans = np.percentile(kept, [5, 95], axis=0) if len(kept) else extremes
+    kept = np.concatenate(curves).T.copy()
+    kept.sort()  # Which is quicker than the percentile's own partitions.
+    spans = np.percentile(kept, [5, 95], axis=1, overwrite_input=True) if kept.size else extremes
     rows = np.split(np.vstack([nominal, extremes, spans]), len(drawn), axis=1)
     keys = "nominal", "lowest", "highest", "p5", "p95"
     passed = int(passes.sum())
@@ -250,7 +251,5 @@ def _influences(
 
 def _ranks(values: FloatArray) -> FloatArray:
     """From −1 to 1; equal values share a rank."""
-    ordered = np.sort(values)
-    return np.asarray(
-        (ordered.searchsorted(values) + ordered.searchsorted(values, "right")) / len(values) - 1
-    )
+    _, places, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return np.asarray((2 * counts.cumsum() - counts)[places] / len(values) - 1)

@@ -99,7 +99,8 @@ def outcomes(job: TrialJob, values: FloatArray, workers: int | None, executor: A
     if executor is None and workers > 1 and not pools.can_be_sent(job):
         warn("the circuit holds a function that cannot be pickled, so all trials run in this process")
         workers = 1
-    batches = min(int(_PIECE_SECONDS / each), left // (4 * workers)) // job.batch_size
+    share = left if executor is None and workers == 1 else left // (4 * workers)
+    batches = min(int(_PIECE_SECONDS / each), share) // job.batch_size
     size = max(1, batches) * job.batch_size
     pieces = [_TrialPiece(first, values[first : first + size]) for first in range(done, len(values), size)]
     with ExitStack() as stack:

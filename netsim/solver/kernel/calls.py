@@ -29,7 +29,7 @@ class _Chain(ctypes.Structure):
     _fields_ = (
         *_fields(ctypes.c_void_p, "links f result"),
         *_fields(ctypes.c_ssize_t, "trials count points"),
-        ("ohms", ctypes.c_double),
+        *_fields(ctypes.c_double, "ohms z1 z2"),
     )
 
 
@@ -49,14 +49,28 @@ class _Job(ctypes.Structure):
 
 def cascade(kernel: Kernel, links: FloatArray, f: FloatArray, ohms: float) -> TwoPort:
     """`links` has the shape (trials, links, 3): a kind and two values. `f` repeats itself for each trial."""
-    links, f = np.ascontiguousarray(links, float), np.ascontiguousarray(f, float)
     result = np.empty((5, len(f)), complex)
-    trials, count, _ = links.shape
-    points = len(f) // trials
-    chain = _Chain(links.ctypes.data, f.ctypes.data, result.ctypes.data, trials, count, points, ohms)
-    _run(kernel.library.netsim_cascade, chain, points, 4 * trials * count)
+    _cascade(kernel, links, f, result, (ohms, 0.0, 0.0))
     a, b, c, d, scale = result
     return TwoPort(a, b, c, d, scale, scale)
+
+
+def cascade_between(
+    kernel: Kernel, links: FloatArray, f: FloatArray, z1: float, z2: float, s: ComplexArray
+) -> None:
+    """`cascade` and `terminate` in one pass."""
+    assert s.flags.c_contiguous and s.dtype == complex and s.shape == (len(f), 2, 2)
+    _cascade(kernel, links, f, s, ((z1 * z2) ** 0.5, z1, z2))
+
+
+def _cascade(
+    kernel: Kernel, links: FloatArray, f: FloatArray, result: ComplexArray, ohms: tuple[float, ...]
+) -> None:
+    links, f = np.ascontiguousarray(links, float), np.ascontiguousarray(f, float)
+    trials, count, _ = links.shape
+    points = len(f) // trials
+    chain = _Chain(links.ctypes.data, f.ctypes.data, result.ctypes.data, trials, count, points, *ohms)
+    _run(kernel.library.netsim_cascade, chain, points, 4 * trials * count)
 
 
 def terminate(kernel: Kernel, whole: TwoPort, z1: float, z2: float, s: ComplexArray) -> None:

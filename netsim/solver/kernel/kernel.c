@@ -90,8 +90,33 @@ enum { LINE, SERIES_IMPEDANCE, SHUNT_IMPEDANCE, SERIES_ADMITTANCE, SHUNT_ADMITTA
 
 /* A line has a delay and an impedance. A one-port's v or u is first·ω − j·second, and the other is 1. */
 typedef struct { double kind, first, second; } Link;
-/* Each trial has `count` links of its own, and all have the same frequencies. */
-typedef struct { const Link *links; const double *f; double *result; Index trials, count, points; double ohms; } Chain;
+/* Each trial has `count` links of its own, and all have the same frequencies. z1 and z2 terminate it, or are 0. */
+typedef struct {
+    const Link *links;
+    const double *f;
+    double *result;
+    Index trials, count, points;
+    double ohms, z1, z2;
+} Chain;
+
+static inline Complex times_j(Complex a, double x) { return (Complex){a.im * -x, a.re * x}; }
+
+/* Stores S of the entries `x` of a TwoPort, between two resistances. */
+static inline __attribute__((always_inline)) void terminate(const Complex *x, double z1, double z2, double *to, Index count) {
+    const Real through = all(2 * __builtin_sqrt(z1 * z2));
+    const Complex one = {all(1), all(0)};
+    Complex i1 = plus(times_j(x[2], -z2), x[3]), i2 = plus(times_j(x[2], -z1), x[0]);
+    Complex below = plus(plus(scaled(i1, all(z1)), times_j(x[1], 1)), scaled(x[0], all(z2)));
+    Real shrink = 1 / size_of(below); /* Or its square could overflow. */
+    below = scaled(below, shrink);
+    Complex over = scaled((Complex){below.re, -below.im}, shrink / (below.re * below.re + below.im * below.im));
+    Complex s[] = {
+        minus_product(one, scaled(i1, all(2 * z1)), over), times(scaled(x[5], through), over),
+        times(scaled(x[4], through), over), minus_product(one, scaled(i2, all(2 * z2)), over),
+    };
+#pragma GCC unroll 4
+    for (int n = 0; n < 4; n++) store_complex(to + 2 * n, 4, count, s[n]);
+}
 
 /* Taylor series of the half angle, after whole turns are taken off. */
 static inline void sine_and_cosine(Real turns, Real *sine, Real *cosine) {
@@ -110,7 +135,7 @@ static inline void sine_and_cosine(Real turns, Real *sine, Real *cosine) {
     *cosine = 1 - 2 * s * s;
 }
 
-/* The result's rows are a, b, c, d and the scale of a reciprocal TwoPort. */
+/* The result is S if the chain is terminated. Else its rows are a, b, c, d and the scale of a reciprocal TwoPort. */
 static void cascade(const Chain *chain, Index trial, Index first, Index last) {
     const Link *links = chain->links + trial * chain->count;
     for (Index point = first; point < last; point += LANES) {
@@ -150,7 +175,11 @@ static void cascade(const Chain *chain, Index trial, Index first, Index last) {
                 scale = scaled(scale, factor);
             }
         }
-        Complex rows[] = {a, b, c, d, scale};
+        Complex rows[] = {a, b, c, d, scale, scale};
+        if (chain->z1) {
+            terminate(rows, chain->z1, chain->z2, chain->result + 8 * (trial * chain->points + point), last - point);
+            continue;
+        }
 #pragma GCC unroll 5
         for (Index n = 0; n < 5; n++) {
             Index row = n * chain->trials + trial;
@@ -173,26 +202,12 @@ static inline Complex entry_at(Entry x, Index point, Index count) {
     return (Complex){load(at, x.step, count), x.is_complex ? load(at + 1, x.step, count) : all(0)};
 }
 
-static inline Complex times_j(Complex a, double x) { return (Complex){a.im * -x, a.re * x}; }
-
 int netsim_terminate(const Ends *ends, Index first, Index last) {
-    const double z1 = ends->z1, z2 = ends->z2, through = 2 * __builtin_sqrt(z1 * z2);
-    const Complex one = {all(1), all(0)};
     for (Index point = first; point < last; point += LANES) {
         Complex x[6];
 #pragma GCC unroll 6
         for (int n = 0; n < 6; n++) x[n] = entry_at(ends->entries[n], point, last - point);
-        Complex i1 = plus(times_j(x[2], -z2), x[3]), i2 = plus(times_j(x[2], -z1), x[0]);
-        Complex below = plus(plus(scaled(i1, all(z1)), times_j(x[1], 1)), scaled(x[0], all(z2)));
-        Real shrink = 1 / size_of(below); /* Or its square could overflow. */
-        below = scaled(below, shrink);
-        Complex over = scaled((Complex){below.re, -below.im}, shrink / (below.re * below.re + below.im * below.im));
-        Complex s[] = {
-            minus_product(one, scaled(i1, all(2 * z1)), over), times(scaled(x[5], all(through)), over),
-            times(scaled(x[4], all(through)), over), minus_product(one, scaled(i2, all(2 * z2)), over),
-        };
-#pragma GCC unroll 4
-        for (int n = 0; n < 4; n++) store_complex(ends->s + 2 * (4 * point + n), 4, last - point, s[n]);
+        terminate(x, ends->z1, ends->z2, ends->s + 8 * point, last - point);
     }
     return 0;
 }
