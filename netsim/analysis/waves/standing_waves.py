@@ -173,7 +173,7 @@ def waves(
     circuit = as_circuit(source, params, dialect)
     target = None if to is None else circuit[str(to)].name
     (driven,) = port_indices([port], len(circuit.ports)) if circuit.ports else (0,)
-    copper, radiated = {}, 0.0
+    copper, radiated = dict[str, tuple[str, ...]](), 0.0
     if fullwave:
         circuit, copper, radiated = _solved_copper(circuit, f, driven)
         target = next((name for name, inner in copper.items() if target in inner), target)

@@ -185,7 +185,7 @@ class GoalBench:
         for f, places in self._sweeps:
             name, subject, *_ = self.probes[next(iter(places))].goal.aspect
             swept = sweep(MEASURES[name], subject, f)
-            sizes: dict[Subject, FloatArray] = {}
+            sizes: dict[Subject, np.ndarray] = {}
             for index, points in places.items():
                 aspect = self.probes[index].goal.aspect
                 if self._only_sizes and aspect.measure in _OF_SIZE_ALONE and not aspect.pairs:
@@ -207,7 +207,7 @@ class GoalBench:
         return tuple(verdict_of(*pair) for pair in zip(self.probes, self.readings(circuit), strict=True))
 
 
-def _with_sizes(data: SweptData, sizes: FloatArray, points: IntArray | slice) -> SweptData:
+def _with_sizes(data: SweptData, sizes: np.ndarray, points: IntArray | slice) -> SweptData:
     """At these points, with every entry of S standing for the one whose sizes are given."""
     one = data._replace(s=sizes[..., None, None]).at(points)
     return one._replace(s=np.broadcast_to(one.s, one.s.shape[:-2] + data.s.shape[-2:]))

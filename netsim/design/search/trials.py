@@ -58,7 +58,7 @@ def sweep_together(
     def alone(trial: int, points: FloatArray) -> Any:
         return sweep(with_own(circuit, dict(zip(names, values[trial].tolist(), strict=True))), points).s
 
-    for trial in np.flatnonzero(unsolved.any(axis=1)):
+    for trial in np.flatnonzero(unsolved.any(axis=1)).tolist():
         s[trial, unsolved[trial]] = alone(trial, f[unsolved[trial]])
     # A model that took the axis of trials for another would go unnoticed, so each shape of batch is tried once.
     agrees, shape = circuit._memo.setdefault("batches", {}), (*names, len(values), len(f))
