@@ -1,6 +1,6 @@
 """Finding the kinds of elements and media: netsim's own, and those that installed packages offer.
 
-What is imported never depends on a netlist.
+A netlist can name a kind, but never a module to import.
 """
 
 import functools
@@ -17,6 +17,7 @@ GROUP = "netsim.plugins"
 
 D = TypeVar("D")
 T = TypeVar("T")
+_put_off: list[Callable[[], None]] = []
 
 
 class Registry(Generic[D]):
@@ -76,6 +77,13 @@ class Registry(Generic[D]):
             ):
                 importlib.import_module(module.name)
             self._complete = True
+        while _put_off:
+            _put_off.pop()()
+
+
+def load_plugins_when_needed() -> None:
+    """Once a kind is not found, or all are listed. Looking for plugins takes a tenth of a short run."""
+    _put_off[:] = [load_plugins]
 
 
 @functools.cache

@@ -24,7 +24,7 @@ from netsim.cli import commands
 from netsim.cli.terminal import ProgressBars
 from netsim.errors import NetsimError, NetsimWarning, did_you_mean, too_extreme
 from netsim.files import guarding_inputs, in_ascii
-from netsim.plugins import load_plugins
+from netsim.plugins import load_plugins_when_needed
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -78,7 +78,7 @@ def cli() -> None:
 
     Exit status: 0 fine, 1 a requirement or tolerance was missed, 2 bad input.
     """
-    load_plugins()
+    load_plugins_when_needed()
 
 
 def run(arguments: Sequence[str] | None = None) -> int:
