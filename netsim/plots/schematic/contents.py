@@ -21,8 +21,8 @@ MOST_SYMBOLS = 1000
 _WITH_BOTH_TERMINALS = {"transformer", "coupled_inductors", "vcvs", "vccs", "ccvs", "cccs"}
 _ENDING = {"port", "stub", "open_end", "radial_stub"}
 _WITH_A_SYMBOL = {
-    *"resistor inductor capacitor load line taper attenuator amplifier isolator phase_shifter gyrator".split(),
-    *"step guide_step gap bend mitred_bend inductive_iris capacitive_iris post via tee cross".split(),
+    *"resistor inductor capacitor load line attenuator amplifier isolator phase_shifter gyrator".split(),
+    *"gap bend mitred_bend inductive_iris capacitive_iris post via tee cross".split(),
     *"circulator coupled_line noise_current noise_voltage".split(),
     *_WITH_BOTH_TERMINALS,
     *_ENDING,
@@ -184,6 +184,18 @@ def _pins(part: Part) -> tuple[tuple[str, ...], tuple[str, ...]]:
     return tuple(node for node, _ in pairs), tuple(numbers)
 
 
+def _narrows(element: Any) -> bool:
+    """From a to b. Where there is no width, a rising impedance counts, as in a strip."""
+    if getattr(element, "z1", None) and element.z2:
+        return bool(element.z2 > element.z1)
+    ends = element.strips if element.kind == "step" else element.end_media
+    for key in ("w", "width", "height", "d_inner", "radius"):
+        first, second = (getattr(end, key, None) for end in ends)
+        if first and second and first != second:
+            return bool(second < first)
+    return False
+
+
 def _symbol(part: Part, pins: int, amplifies: bool) -> str:
     element: Any = sample_of(part.element)
     kind, ports = part.kind, element.port_count
@@ -196,6 +208,8 @@ def _symbol(part: Part, pins: int, amplifies: bool) -> str:
         return "amplifier"
     if kind == "stub":
         return f"{element.end}_stub"
+    if kind in ("step", "guide_step", "taper") and pins == 2:
+        return ("narrowing_" if _narrows(element) else "") + kind.removeprefix("guide_")
     if kind in ("open_end", "radial_stub") and pins > 1:
         return "block"
     if ports > 1 and pins > ports and kind not in (*_WITH_BOTH_TERMINALS, "line"):

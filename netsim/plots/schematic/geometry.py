@@ -155,8 +155,8 @@ class Sketch:
         self.wire(GROUND, pin, place)
         self.grounds.append(place)
 
-    def label(self, node: str, pin: complex, way: complex) -> None:
-        """Names the node on a short wire that leads away from a pin."""
+    def label(self, node: str, pin: complex, way: complex) -> complex:
+        """Names the node on a short wire that leads away from a pin, and gives the end of that."""
         if way.imag:
             end = pin + way
             caption = Caption(node, "net", end + 0.3 - 0.2 * way, 0)
@@ -165,6 +165,7 @@ class Sketch:
             caption = Caption(node, "net", end + 0.5j, (1 + way.real) / 2)
         self.wire(node, pin, end)
         self.labels.append(NetLabel(node, end, caption))
+        return end
 
     @property
     def captions(self) -> list[Caption]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
 from netsim.circuit import GROUND
@@ -19,7 +19,6 @@ from netsim.plots.schematic.geometry import (
     DrawnSymbol,
     Sketch,
     enclosing,
-    text_width,
 )
 from netsim.plots.schematic.symbols import SymbolShape, shape_of
 
@@ -69,8 +68,11 @@ def _in_parallel(limbs: list[Limb]) -> Limb:
     return limbs[0] if len(limbs) == 1 else Limb(limbs[0].nodes, None, members, True)
 
 
-def gathered(limbs: list[Limb], kept: set[str]) -> list[Limb]:
-    """Joins limbs wherever that hides no node of `kept`. Those to ground stay apart, and start at their node."""
+def gathered(limbs: list[Limb], kept: set[str], sensed: set[str]) -> list[Limb]:
+    """Joins limbs wherever that hides no node of `kept`. Those to ground stay apart, and start at their node.
+
+    A node that is `sensed` needs a label, for which there is room between two parts, but not at a loose end.
+    """
     order = {limb: index for index, limb in enumerate(limbs)}
     at: dict[str, list[Limb]] = defaultdict(list)
     for limb in limbs:
@@ -104,7 +106,9 @@ def gathered(limbs: list[Limb], kept: set[str]) -> list[Limb]:
             exchange(twins[0], _in_parallel(twins[0]))
         elif node in kept or node in towards or _size(*at[node]) > _MOST_IN_A_LIMB:
             continue
-        elif len(links) == 1 or (len(towards) == len(links) == 2 and not shunts):
+        elif (len(links) == 1 and (shunts or node not in sensed)) or (
+            len(towards) == len(links) == 2 and not shunts
+        ):
             first = links[0].starting_at(next(iter(towards)))
             rest = [x.starting_at(node) for x in links[1:] or ([_in_parallel(shunts)] if shunts else [])]
             members = tuple(member for limb in (first, *rest) for member in limb.split(False))
@@ -132,18 +136,26 @@ def terminal(item: Drawable, way: complex) -> Sketch:
     return labelled(item, shape, place, (1 - way.real) / 2, (1 + way.imag) / 2)
 
 
-def draw_limb(limb: Limb, way: complex) -> tuple[Sketch, int]:
-    """From 0 along `way`, and its length. All its text lies within that length."""
+def draw_limb(limb: Limb, way: complex, named: Container[str], text_side: complex = UP) -> tuple[Sketch, int]:
+    """From 0 along `way`, and its length. All its text lies within that length, and on `text_side` in a row."""
     if limb.item:
-        return _draw_part(limb, limb.item, way)
-    drawn = [draw_limb(member, way) for member in limb.members]
+        return _draw_part(limb, limb.item, way, text_side)
+    if limb.is_parallel:
+        return _draw_parallel(limb, way, named)
+    sketch, length = Sketch(), 0
+    for member in limb.members:
+        if length and member.nodes[0] in named:
+            gap = sketch.label(member.nodes[0], way * length, way) - way * length
+            length += round(abs(gap))
+        part, step = draw_limb(member, way, named, text_side)
+        sketch.add(part, way * length)
+        length += step
+    return sketch, length
+
+
+def _draw_parallel(limb: Limb, way: complex, named: Container[str]) -> tuple[Sketch, int]:
+    drawn = [draw_limb(x, way, named, DOWN if x is limb.members[-1] else UP) for x in limb.members]
     sketch = Sketch()
-    if not limb.is_parallel:
-        length = 0
-        for part, step in drawn:
-            sketch.add(part, way * length)
-            length += step
-        return sketch, length
     across = DOWN if way == RIGHT else RIGHT
     offsets, edge = [], None
     for part, _ in drawn:
@@ -167,7 +179,7 @@ def draw_limb(limb: Limb, way: complex) -> tuple[Sketch, int]:
     return sketch, inner + 2
 
 
-def _draw_part(limb: Limb, item: Drawable, way: complex) -> tuple[Sketch, int]:
+def _draw_part(limb: Limb, item: Drawable, way: complex, text_side: complex) -> tuple[Sketch, int]:
     shape = shape_of(item, upright=way != RIGHT)
     span = math.ceil(shape.body.right)
     if limb.is_backwards and len(shape.pins) == 2:
@@ -177,10 +189,9 @@ def _draw_part(limb: Limb, item: Drawable, way: complex) -> tuple[Sketch, int]:
     body = shape.body
     middle = sum(body.corners) / 2
     if way == RIGHT:
-        part = labelled(item, shape, complex(middle.real, body.top + 0.2), 0.5, 1)
-        needed = (
-            max(text_width(item.name, "name"), *(text_width(x, "value") for x in ("", *item.lines))) + 0.8
-        )
+        edge, rise = (body.top + 0.2, 1) if text_side == UP else (body.bottom - 0.2, 0)
+        part = labelled(item, shape, complex(middle.real, edge), 0.5, rise)
+        needed = max(caption.area.right - caption.area.left for caption in part.captions) + 0.8
     else:
         part = labelled(item, shape, complex(body.right + 0.3, middle.imag), 0, 0.5)
         needed = LINE_PITCH * (len(item.lines) + 1) + 1.9
@@ -196,10 +207,10 @@ def _draw_part(limb: Limb, item: Drawable, way: complex) -> tuple[Sketch, int]:
     return sketch, length
 
 
-def hanging(limbs: list[Limb], way: complex, beyond: Area) -> Sketch:
+def hanging(limbs: list[Limb], way: complex, beyond: Area, named: Container[str]) -> Sketch:
     """Shunts from a pin at 0 that points up or down, clear of an area."""
     limb = _in_parallel(limbs)
-    part, _ = draw_limb(limb, way)
+    part, _ = draw_limb(limb, way, named)
     reach = enclosing([beyond, Area(0, 0, 0, 0)])
     lead = way * math.ceil(reach.top if way == UP else -reach.bottom)
     sketch = Sketch().add(part, lead)

@@ -13,6 +13,8 @@ from netsim.plots.schematic.contents import Drawable
 from netsim.plots.schematic.limbs import Limb, gathered, limb_of
 from netsim.plots.schematic.symbols import has_free_pins
 
+_MOST_ENDS = 6
+
 Connector = Limb | Drawable
 """What joins nodes other than ground: a limb, or a part with more than two pins."""
 
@@ -97,8 +99,8 @@ class Topology:
                 self.ports[item.nodes[0]].append(item)
         floating = [limb_of(item) for item in ports if len(item.nodes) == 2]
         self._index([*limbs, *floating, *many])
-        kept = {node for item in (*ports, *many) for node in item.nodes} | self.sensed | self._far_ends()
-        self._index([*gathered(limbs, kept), *floating, *many])
+        kept = {node for item in (*ports, *many) for node in item.nodes} | self._far_ends()
+        self._index([*gathered(limbs, kept, self.sensed), *floating, *many])
 
     def _index(self, links: list[Connector]) -> None:
         self.links: dict[str, list[Connector]] = defaultdict(list)
@@ -132,6 +134,26 @@ class Topology:
 
     def ends_in(self, node: str, kinds: Container[str]) -> bool:
         return any(limb.item and limb.item.kind in kinds for limb in self.shunts.get(node, ()))
+
+    def terminations(self) -> list[str]:
+        """The nodes where a line may end: in a resistor or a load, which may come after other parts."""
+        return [
+            node
+            for node, limbs in self.shunts.items()
+            if any(list(limb.items())[-1].kind in ("resistor", "load") for limb in limbs)
+        ]
+
+    def main_paths(self) -> list[list[Passage]]:
+        """What might be the first row: from the first port to another, to a termination, or by another way."""
+        if not self.port_nodes:
+            return []
+        start = {self.port_nodes[0]: 0.0}
+        tree = self.search(start)
+        ends = [x for x in (*self.port_nodes[1:], *self.terminations()) if x in tree.last][:_MOST_ENDS]
+        paths = [tree.path_to(end) for end in ends]
+        for step in paths[0][:_MOST_ENDS] if paths else ():
+            paths.append(self.search(start, {step.link}).path_to(ends[0]))
+        return [path for path in paths if path]
 
     def search(
         self, starts: Mapping[str, float], without: Container[Connector] = (), stops: Container[str] = ()

@@ -9,7 +9,7 @@ from collections.abc import Container, Sequence
 
 import numpy as np
 
-from netsim.plots.schematic.geometry import DOWN, UP, Area, Sketch
+from netsim.plots.schematic.geometry import DOWN, LEFT, UP, Area, Sketch
 from netsim.plots.schematic.rows import SchematicBand, SchematicRow
 from netsim.plots.schematic.stations import Crosspiece, Station, Stations, draw_rung
 
@@ -23,8 +23,8 @@ def place_band(band: SchematicBand, named: Container[str]) -> Sketch:
     stations = Stations(band, named)
     rows, crosspieces = stations.of_row, stations.crosspieces
     _place_across(list(rows.values()), crosspieces)
-    _stack(rows, crosspieces)
-    for fork in sorted((x for x in crosspieces if x.is_fork), key=lambda x: -x.other.place.real):
+    _stack(rows, crosspieces, named)
+    for fork in sorted((x for x in crosspieces if x.fork), key=lambda x: x.fork.real * x.other.place.real):
         _centre_fork(fork, rows, crosspieces)
     sketch = Sketch()
     for row in rows.values():
@@ -42,7 +42,9 @@ def _spacings(row: list[Station]) -> list[Spacing]:
         gap = 2 if not (a.sketch.symbols or b.sketch.symbols) else gap
         spacings.append((a, b, math.ceil(a.on_wire.right - b.on_wire.left + gap - 0.5 * bool(gap))))
     hanging = [(station, station.below) for station in row if station.below]
-    for (a, first), (b, second) in itertools.pairwise(hanging):
+    texts = [(x, area) for x in row if x.sketch.symbols and (area := x.text_below or x.below)]
+    pairs = [pair for pair in itertools.pairwise(texts) if bool(pair[0][0].exit) != bool(pair[1][0].exit)]
+    for (a, first), (b, second) in (*itertools.pairwise(hanging), *pairs):
         spacings.append((a, b, math.ceil(first.right - second.left + 1)))
     return spacings
 
@@ -117,7 +119,13 @@ def _row_sketch(row: list[Station]) -> Sketch:
         sketch.add(station.sketch, station.place)
     for a, b in itertools.pairwise(row):
         start = a.place + a.exit
-        sketch.wire(b.node, start, complex(b.place.real, start.imag), b.place)
+        # A wire that changes its level does so at the tap of a fork.
+        corner = (
+            complex(b.place.real, start.imag)
+            if b.place.imag > start.imag
+            else complex(start.real, b.place.imag)
+        )
+        sketch.wire(b.node, start, corner, b.place)
     return sketch
 
 
@@ -136,46 +144,64 @@ def _first_free(areas: Sequence[Area], others: Sequence[Area], rise: int, way: i
     return rise
 
 
-def _stack(rows: dict[SchematicRow, list[Station]], crosspieces: list[Crosspiece]) -> None:
+def _stack(
+    rows: dict[SchematicRow, list[Station]], crosspieces: list[Crosspiece], named: Container[str]
+) -> None:
     taken: list[Area] = []
+    row_areas: dict[Station, list[Area]] = {}
     for row, stations in rows.items():
-        sketch = _row_sketch(stations)
-        way, areas = int(row.side.imag) or -1, sketch.areas()
+        way, areas = int(row.side.imag) or -1, _row_sketch(stations).areas()
         own = [piece for piece in crosspieces if piece.row is row]
-        facing = max(0.0, sketch.bounds().top - 1) if row.side == DOWN else 0
-        needs = [
-            way * (x.other.place - x.own.place).imag + x.clearance + (facing if x.rung else 0) for x in own
-        ]
+        needs, rooms = [], []
+        for piece in own:
+            clearance, room = float(piece.clearance), Area(0, 0, 0, 0)
+            if piece.rung:
+                room = draw_rung(piece.rung.limb, named)[0].bounds()
+                clearance = math.ceil(room.top - room.bottom)
+                clearance += _reach(areas, room, piece.own.place, -way)
+                clearance += _reach(row_areas[piece.other.station], room, piece.other.place, way)
+            needs.append(way * (piece.other.place - piece.own.place).imag + clearance)
+            rooms.append(room)
         least = way * math.ceil(max(needs, default=0))
         rise = _first_free(areas, taken, least, way)
         rise = rise if rise == least else _first_free(areas, taken, rise + way, way)
         for station in stations:
             station.place += 1j * rise
-        taken += [area.moved(1j * rise) for area in areas]
-        for piece in own:
+        areas = [area.moved(1j * rise) for area in areas]
+        row_areas |= dict.fromkeys(stations, areas)
+        taken += areas
+        for piece, room in zip(own, rooms, strict=True):
             # Later rows keep out of the way of its wire, and of its rung.
-            width = piece.own.station.below if piece.rung and not piece.own.offset else None
-            left, _, right, _ = width or Area(0, 0, 0, 0)
             start = piece.own.place
-            taken.append(Area.around((start + left, complex(start.real + right, piece.other.place.imag))))
+            taken.append(
+                Area.around((start + room.left, complex(start.real + room.right, piece.other.place.imag)))
+            )
+
+
+def _reach(areas: list[Area], rung: Area, tap: complex, way: int) -> int:
+    """How far up or down from a tap its row takes the room that a rung needs."""
+    near = (area.moved(-tap) for area in areas)
+    in_line = [x for x in near if x.left < rung.right + _MARGIN and rung.left < x.right + _MARGIN]
+    return math.ceil(_MARGIN + max([0, *(x.top if way > 0 else -x.bottom for x in in_line)]))
 
 
 def _centre_fork(
     fork: Crosspiece, rows: dict[SchematicRow, list[Station]], crosspieces: list[Crosspiece]
 ) -> None:
-    """Moves what feeds a divider to the middle between its arms."""
+    """Moves what feeds a divider, or follows a combiner, to the middle between the arms."""
     tap = fork.other.station
     row = next(stations for stations in rows.values() if tap in stations)
-    feed = row[: row.index(tap)]
-    if not feed or feed[-1].place.imag + feed[-1].exit.imag != tap.place.imag:
+    feed = row[: row.index(tap)] if fork.fork == LEFT else row[row.index(tap) + 1 :]
+    if not feed:
         return
-    lowest = min(x.own.place.imag for x in crosspieces if x.is_fork and x.other.station is tap)
+    end = feed[-1].place + feed[-1].exit if fork.fork == LEFT else feed[0].place
+    if end.imag != tap.place.imag:
+        return
+    lowest = min(x.own.place.imag for x in crosspieces if x.fork and x.other.station is tap)
     shift = 1j * math.ceil((lowest - tap.place.imag) / 2)
-    others = [
-        area for stations in rows.values() if stations is not row for area in _row_sketch(stations).areas()
-    ]
+    others = [x for stations in rows.values() if stations is not row for x in _row_sketch(stations).areas()]
     moved = Sketch().add(_row_sketch(feed), shift)
-    moved.wire(tap.node, feed[-1].place + shift, tap.place + shift, tap.place)
+    moved.wire(tap.node, end + shift, tap.place + shift, tap.place)
     if not _collide(moved.areas(), others):
         for station in feed:
             station.place += shift

@@ -6,7 +6,7 @@ import heapq
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 
 from netsim.circuit import GROUND
 from netsim.plots.schematic.geometry import DOWN, LEFT, RIGHT, UP, Area, NetLabel, Sketch, WireRun
@@ -68,19 +68,24 @@ class Router:
         return pieces
 
     def route(self) -> None:
-        """Straight wires go first, so that none of the others takes their place."""
+        """Upright wires go first and then other straight ones, so that none of the others takes their place."""
         split = [node for node in self.nets if node != GROUND and len(self.pieces(node)) > 1]
-        for most_extra in (0, _MOST_EXTRA):
+        for ways, most_extra in (((UP, DOWN), _MOST_EXTRA), (_WAYS, 0), (_WAYS, _MOST_EXTRA)):
             for node in split:
                 pending = self.pieces(node)
                 while len(pending) > 1:
                     piece, *pending = sorted(pending, key=len)
-                    if points := self._search(node, piece, pending, most_extra):
+                    if points := self._search(node, piece, pending, ways, most_extra):
                         self._lay(node, points)
                         next(other for other in pending if points[-1] in other).extend([*piece, *points])
 
     def _search(
-        self, node: str, piece: list[complex], others: list[list[complex]], most_extra: float
+        self,
+        node: str,
+        piece: list[complex],
+        others: list[list[complex]],
+        ways: Sequence[complex],
+        most_extra: float,
     ) -> list[complex]:
         """A*, over points and the ways in which they are reached."""
         targets = {point for other in others for point in other if len(self._owners[point]) == 1}
@@ -108,7 +113,7 @@ class Router:
                     point, way = came[point, way]
                     points.append(point)
                 return points[::-1]
-            for turn in [way] if self._owners.get(point, {node}) - {node} else _WAYS:
+            for turn in [way] if self._owners.get(point, {node}) - {node} else ways:
                 price = self._price(node, point, turn, targets)
                 if price and turn != -way and (point + turn, turn) not in came:
                     cost = price - spent + _BEND * (way not in (0, turn))

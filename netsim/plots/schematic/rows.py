@@ -6,8 +6,10 @@ a part of it, or runs beside it. Rows that are tied together form a band, and ba
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -16,7 +18,16 @@ from netsim.plots.schematic.contents import Drawable
 from netsim.plots.schematic.facing import facing
 from netsim.plots.schematic.geometry import DOWN, LEFT, RIGHT, UP
 from netsim.plots.schematic.limbs import Limb
-from netsim.plots.schematic.paths import Connector, Passage, Topology, backwards, cost_of, nodes_on, passages
+from netsim.plots.schematic.paths import (
+    Connector,
+    Passage,
+    Topology,
+    backwards,
+    cost_of,
+    items_in,
+    nodes_on,
+    passages,
+)
 from netsim.plots.schematic.symbols import SymbolShape
 
 _MOST_IN_A_ROW = 15
@@ -49,6 +60,8 @@ class SchematicRow:
     band: SchematicBand
     side: complex
     """Of the row that it is tied to."""
+    is_arm: bool = False
+    """Whether it repeats the stretch that it bridges, as between a divider and a combiner."""
     shapes: dict[int, SymbolShape] = field(default_factory=dict)
     ties: list[tuple[Anchor, Anchor]] = field(default_factory=list)
     """Wires from an anchor of its own to one in an earlier row."""
@@ -62,23 +75,35 @@ class SchematicBand:
     rungs: list[Rung] = field(default_factory=list)
 
 
+class RowTactic(NamedTuple):
+    """The choices that no rule makes well for every circuit."""
+
+    first_row: list[Passage] | None = None
+    widest_first: bool = False
+    """Bridges the anchors that lie farthest apart, instead of taking the shortest way."""
+    rows_beside: bool = True
+
+
+def tactics(topology: Topology) -> Iterator[RowTactic]:
+    for first_row in (None, *topology.main_paths()):
+        for widest_first, rows_beside in itertools.product((False, True), (True, False)):
+            yield RowTactic(first_row, widest_first, rows_beside)
+
+
 class RowPlanner:
-    def __init__(self, topology: Topology) -> None:
-        self.topology = topology
+    def __init__(self, topology: Topology, tactic: RowTactic) -> None:
+        self.topology, self._tactic = topology, tactic
         self.bands: list[SchematicBand] = []
         self._anchors: dict[str, Anchor] = {}
         self._placed: set[Connector] = set()
         self._depth: dict[str, float] = {}
         self._shunts, self._ports = dict(topology.shunts), dict(topology.ports)
+        if tactic.first_row:
+            self._depth |= topology.search({tactic.first_row[0].start: 0}).costs
+            self._add(tactic.first_row)
+        attempts = self._rungs, self._beside, self._to_a_port, self._rail, self._bridge, self._start
         while len(self._placed) < len(topology.connectors):
-            for attempt in (
-                self._rungs,
-                self._beside,
-                self._to_a_port,
-                self._rail,
-                self._bridge,
-                self._start,
-            ):
+            for attempt in attempts:
                 if attempt():
                     break
         for node in [*self._ports, *self._shunts]:
@@ -126,10 +151,7 @@ class RowPlanner:
         """Between two ports or terminations whose ways to the known nodes are apart, and where those arrive."""
         topology = self.topology
         ends = [x for link in topology.connectors if cost_of(link) > 10 for x in link.nodes]
-        ends += [
-            *topology.port_nodes,
-            *(x for x in self._shunts if topology.ends_in(x, ("resistor", "load"))),
-        ]
+        ends += [*topology.port_nodes, *(x for x in topology.terminations() if x in self._shunts)]
         ends = [node for node in dict.fromkeys(ends) if node not in known and node != GROUND][:_MOST_TRIED]
         trees = {node: topology.search({node: 0}, placed, known) for node in ends if len(ends) > 1}
         ways = {}
@@ -145,7 +167,7 @@ class RowPlanner:
         return best
 
     def _beside(self) -> bool:
-        if not self._anchors or len(self.bands[-1].rows) > 4:
+        if not (self._anchors and self._tactic.rows_beside) or len(self.bands[-1].rows) > 4:
             return False
         path, arrivals = self._path_beside(set(self._anchors), self._placed)
         if path:
@@ -162,16 +184,17 @@ class RowPlanner:
         return bool(paths)
 
     def _rail(self) -> bool:
-        """A node that many parts return to, such as a transistor's source."""
-        counts: Counter[tuple[str, SchematicRow]] = Counter()
+        """A node that many parts return to, such as a transistor's source or the star point of a divider."""
+        ends: dict[str, list[Anchor]] = defaultdict(list)
         for node in self._frontier():
             for link in self._open_links(node):
                 if isinstance(link, Limb) and (far := link.starting_at(node).nodes[1]) not in self._anchors:
-                    counts[far, self._anchors[node].row] += len(link.split(True))
-        for (node, row), count in counts.most_common(1):
-            if count > 2:
-                ends = (self._anchors.get(x) for link in self._open_links(node) for x in link.nodes)
-                self._add([], node, [next(end for end in ends if end and end.row is row)] * 2)
+                    ends[far] += [self._anchors[node]] * len(link.split(True))
+        for node, anchors in sorted(ends.items(), key=lambda pair: -len(pair[1])):
+            rows = Counter(anchor.row for anchor in anchors)
+            row, count = rows.most_common(1)[0]
+            if count > 2 or len(rows) > 2:
+                self._add([], node, [next(anchor for anchor in anchors if anchor.row is row)] * 2)
                 return True
         return False
 
@@ -180,14 +203,14 @@ class RowPlanner:
         found = []
         for node in self._frontier()[:_MOST_TRIED]:
             tree = self.topology.search({node: 0}, self._placed, self._anchors)
-            if end := next((x for x in tree.last if x in self._anchors), None):
-                span = abs(self._anchors[end].column - self._anchors[node].column)
-                found.append(((0, tree.costs[end], span), tree.path_to(end)))
-            else:
-                path = (
-                    tree.path_to(self.topology.far_end(tree.costs)) or passages(self._open_links(node)[0])[:1]
-                )
-                found.append(((1, 0, 0), path))
+            ends = [x for x in tree.last if x in self._anchors]
+            for end in ends:
+                cost, span = tree.costs[end], abs(self._anchors[end].column - self._anchors[node].column)
+                rank = (0, -span, cost) if self._tactic.widest_first else (0, cost, span)
+                found.append((rank, tree.path_to(end)))
+            if not ends:
+                path = tree.path_to(self.topology.far_end(tree.costs))
+                found.append(((1, 0, 0), path or passages(self._open_links(node)[0])[:1]))
         if found:
             self._add(min(found, key=lambda pair: pair[0])[1])
         return bool(found)
@@ -223,7 +246,9 @@ class RowPlanner:
             self.bands.append(SchematicBand())
             row = SchematicRow(nodes, path, self.bands[-1], 0)
         else:
-            row = SchematicRow(nodes, path, parent.row.band, DOWN if is_beside else _side(first, last, path))
+            is_arm = not is_beside and _repeats(path, first, last)
+            side = DOWN if is_beside or is_arm else _side(first, last, path)
+            row = SchematicRow(nodes, path, parent.row.band, side, is_arm)
         row.band.rows.append(row)
         left = first.column if first else (last.column - len(path) if last else 0)
         pitch = (last.column - left) / len(path) if last and path else 1
@@ -239,6 +264,22 @@ class RowPlanner:
                         rise = (place - shape.pins[step.exit if way == RIGHT else step.entry]).imag
                         column = left + pitch * (index + (1 + way.real) / 2)
                         self._reach(Anchor(step.link.nodes[pin], row, index, column, pin, way, rise))
+        self._line_up_ports(row)
+
+    def _line_up_ports(self, row: SchematicRow) -> None:
+        """A port that ends the row goes right at its pin if all the pins beside that have theirs."""
+        for index, shape in row.shapes.items():
+            step = row.steps[index]
+            for pin, key in ((step.entry, (index, None)), (step.exit, (index + 1, None))):
+                node, ways = step.link.nodes[pin], [shape.body.way_to(place) for place in shape.pins]
+                beside = [(index, x) for x, way in enumerate(ways) if way == ways[pin] and x != pin]
+                is_alone = self._is_end(node) and len(row.ports.get(key, ())) == 1 and key not in row.shunts
+                if is_alone and beside and all(other in row.ports for other in beside):
+                    row.ports[index, pin] = row.ports.pop(key)
+
+    def _is_end(self, node: str) -> bool:
+        links = self.topology.links.get(node, [])
+        return len(links) == 1 and links[0].nodes.count(node) == 1 and node not in self.topology.sensed
 
     def _reach(self, anchor: Anchor) -> None:
         """Ties it to its node, and gives it the shunts and the ports that it has room for."""
@@ -259,9 +300,9 @@ class RowPlanner:
 
     def _ends_at(self, anchor: Anchor) -> bool:
         """Whether all else at a pin's node fits right at the pin."""
-        node, links = anchor.node, self.topology.links[anchor.node]
+        node = anchor.node
         shunts, ports = self._shunts.get(node, []), self._ports.get(node, [])
-        if len(links) > 1 or links[0].nodes.count(node) > 1 or node in self.topology.sensed:
+        if not self._is_end(node):
             return False
         if ports:
             return len(ports) == 1 and not shunts
@@ -284,6 +325,14 @@ def _written_out(path: list[Passage]) -> list[Passage]:
         else:
             steps.append(step)
     return steps
+
+
+def _repeats(path: list[Passage], first: Anchor | None, last: Anchor | None) -> bool:
+    if not (first and last and first.row is last.row and first.pin is None and last.pin is None):
+        return False
+    bridged = first.row.steps[first.position : last.position]
+    kinds = [[item.kind for step in steps for item in items_in(step.link)] for steps in (path, bridged)]
+    return len(path) > 1 and kinds[0] == kinds[1]
 
 
 def _side(first: Anchor | None, last: Anchor | None, path: list[Passage]) -> complex:

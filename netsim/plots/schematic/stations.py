@@ -31,6 +31,8 @@ class Station:
     on_wire: Area = Area(0, 0, 0, 0)
     below: Area | None = None
     is_tall: bool = False
+    text_below: Area | None = None
+    """It has to be clear of shunts, but not of the rungs, which then lie above the row."""
     place: complex = 0
 
     @classmethod
@@ -58,11 +60,12 @@ class Crosspiece(NamedTuple):
     other: Tap
     clearance: int
     rung: Rung | None = None
-    is_fork: bool = False
+    fork: complex = 0
+    """Where the wire of two arms leads that part here (LEFT) or meet (RIGHT)."""
 
 
 def draw_rung(limb: Limb, named: Container[str]) -> tuple[Sketch, int]:
-    sketch, length = draw_limb(limb, DOWN)
+    sketch, length = draw_limb(limb, DOWN, named)
     for node, place, way in zip(limb.nodes, (0, length * DOWN), (UP, DOWN), strict=True):
         if node in named:
             sketch.label(node, place, way)
@@ -76,10 +79,17 @@ class Stations:
         self._named = named
         self._on_wires: dict[tuple[SchematicRow, int], list[tuple[tuple[float, float], Station]]] = {}
         self._shared: dict[tuple[Anchor, float, complex], Tap] = {}
+        self._rows = band.rows
+        ends = [self._from_the_top(rung) for rung in band.rungs]
+        self._underneath = {lower.row for _, lower in ends} - {upper.row for upper, _ in ends}
         self._steps = {row: [self._step(row, i) for i in range(len(row.steps))] for row in band.rows}
         self.crosspieces = [self._tie(*tie) for row in band.rows for tie in row.ties]
-        self.crosspieces += [self._rung(rung, band) for rung in band.rungs]
+        self.crosspieces += [self._rung(rung) for rung in band.rungs]
         self.of_row = {row: self._in_order(row) for row in band.rows}
+
+    def _from_the_top(self, rung: Rung) -> tuple[Anchor, Anchor]:
+        earlier, later = sorted(rung.ends, key=lambda end: self._rows.index(end.row))
+        return (later, earlier) if later.row.side == UP else (earlier, later)
 
     def _put(self, row: SchematicRow, index: int, order: float, station: Station, column: float = 0) -> None:
         self._on_wires.setdefault((row, index), []).append(((order, column), station))
@@ -104,23 +114,22 @@ class Stations:
         key = other, sign, row.side
         if key not in self._shared:
             below = Area(0, 0, 0, 0) if row.side == DOWN else None
-            self._shared[key] = self._tap(other, sign * _BRANCH, -row.side.imag, below)
-        is_fork = is_first and not (own.way or other.way) and len(row.ties) == 1 and row.side == DOWN
-        is_fork = is_fork and bool(row.ports or row.shapes)
+            self._shared[key] = self._tap(other, sign * _BRANCH, -row.side.imag, below=below)
+        is_branch = is_first and not (own.way or other.way) and len(row.ties) == 1 and row.side == DOWN
+        fork = sign * LEFT if row.is_arm or (is_branch and (row.ports or row.shapes)) else 0
         clearance = 0 if other.way.real else 2
-        return Crosspiece(row, self._tap(own, -sign * _OWN_TIE), self._shared[key], clearance, None, is_fork)
+        return Crosspiece(row, self._tap(own, -sign * _OWN_TIE), self._shared[key], clearance, None, fork)
 
-    def _rung(self, rung: Rung, band: SchematicBand) -> Crosspiece:
-        other, own = sorted(rung.ends, key=lambda end: band.rows.index(end.row))
+    def _rung(self, rung: Rung) -> Crosspiece:
+        other, own = sorted(rung.ends, key=lambda end: self._rows.index(end.row))
         sketch, length = draw_rung(rung.limb, self._named)
+        room = sketch.bounds()
         order = _RUNG
         if rung.limb.item and rung.limb.item.kind == "port":
             order = _FLOATING_PORT if other.position else -_FLOATING_PORT
-        own_tap = self._tap(
-            own, math.copysign(min(abs(order), _BRANCH), order), other.column, sketch.bounds()
-        )
-        other_tap = self._tap(other, order, own.column, sketch.bounds())
-        return Crosspiece(own.row, own_tap, other_tap, length + 2 + 2 * bool(sketch.labels), rung)
+        own_tap = self._tap(own, math.copysign(min(abs(order), _BRANCH), order), other.column, room)
+        other_tap = self._tap(other, order, own.column, room)
+        return Crosspiece(own.row, own_tap, other_tap, length + 2, rung)
 
     def _in_order(self, row: SchematicRow) -> list[Station]:
         stations = []
@@ -136,7 +145,7 @@ class Stations:
         free = [way for way in ends if way.real * _OWN_TIE not in orders]
         for limb in row.shunts.get((index, None), []):
             order = _SHUNT if 2 * index >= len(row.steps) else -_SHUNT
-            self._put(row, index, order, Station.of(node, draw_limb(limb, DOWN)[0]))
+            self._put(row, index, order, Station.of(node, draw_limb(limb, DOWN, self._named)[0]))
         for item in row.ports.get((index, None), []):
             way = free.pop(0) if free else UP
             sketch = Sketch().add(terminal(item, way), way)
@@ -153,14 +162,18 @@ class Stations:
     def _step(self, row: SchematicRow, index: int) -> Station:
         step = row.steps[index]
         if isinstance(step.link, Limb):
-            sketch, length = draw_limb(step.link.starting_at(step.start), RIGHT)
-            return Station.of(step.start, sketch, length)
+            limb = step.link.starting_at(step.start)
+            station = Station.of(step.start, *draw_limb(limb, RIGHT, self._named))
+            if row in self._underneath and not _has_shunts_inside(row):
+                station.sketch = draw_limb(limb, RIGHT, self._named, DOWN)[0]
+                station.text_below = station.sketch.bounds()
+            return station
         shape = row.shapes[index]
         sketch = _with_text(step.link, row, index)
         bare, margins = sketch.bounds(), {LEFT: 0, RIGHT: 0}
         for pin, (node, place) in enumerate(zip(step.link.nodes, shape.pins, strict=True)):
             way = shape.body.way_to(place)
-            if pin in (step.entry, step.exit):
+            if pin in (step.entry, step.exit) and (index, pin) not in row.ports:
                 continue
             if node == GROUND:
                 sketch.ground(place, way)
@@ -169,7 +182,7 @@ class Stations:
             elif (shunts := row.shunts.get((index, pin))) and way.real:
                 sketch.add(terminal(next(shunts[0].items()), way), place)
             elif shunts:
-                sketch.add(hanging(shunts, way, bare.moved(-place)), place)
+                sketch.add(hanging(shunts, way, bare.moved(-place), self._named), place)
             else:
                 margins[way] = 1
                 if node in self._named:
@@ -179,6 +192,10 @@ class Stations:
         left, bottom, right, top = sketch.bounds()
         area = Area(math.floor(left) - margins[LEFT], bottom, math.ceil(right) + margins[RIGHT], top)
         return Station(step.start, sketch, shape.pins[step.exit] - entry, area, area, is_tall=True)
+
+
+def _has_shunts_inside(row: SchematicRow) -> bool:
+    return any(0 < index < len(row.steps) for index, _ in row.shunts)
 
 
 def _with_text(item: Drawable, row: SchematicRow, index: int) -> Sketch:

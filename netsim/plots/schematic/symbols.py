@@ -63,15 +63,15 @@ def _in_guide(*glyphs: Glyph) -> SymbolShape:
 
 _STRIP = _mirrored(1 + 0.4j, 4 + 0.4j)
 _ZIGZAG = _line(2 + 0.8j, *(2 + 0.3 * (-1) ** i + (0.5 - 0.2 * i) * 1j for i in range(6)), 2 - 0.8j)
-_STEP = _in_line(3, 0.5, _mirrored(1 + 0.2j, 1.5 + 0.2j, 1.5 + 0.5j, 2 + 0.5j))
 _IRIS = _in_guide(_box(1.4 + 0.2j, 1.6 + 0.7j, "solid"), _box(1.4 - 0.7j, 1.6 - 0.2j, "solid"))
 _ARC = [1 + 2 * cmath.exp(0.1j * i) for i in range(-6, 7)]
 _TWO_PINS = {
     "line": _in_line(5, 0.4, _STRIP),
     "taper": _in_line(5, 0.6, _mirrored(1 + 0.2j, 4 + 0.6j)),
     "load": _in_line(4, 0.45, _box(1 - 0.45j, 3 + 0.45j)),
-    "step": _STEP,
-    "guide_step": _STEP,
+    "narrowing_taper": _in_line(5, 0.6, _mirrored(1 + 0.6j, 4 + 0.2j)),
+    "step": _in_line(3, 0.5, _mirrored(1 + 0.2j, 1.5 + 0.2j, 1.5 + 0.5j, 2 + 0.5j)),
+    "narrowing_step": _in_line(3, 0.5, _mirrored(1 + 0.5j, 1.5 + 0.5j, 1.5 + 0.2j, 2 + 0.2j)),
     "gap": _in_line(4, 0.4, _mirrored(1 + 0.4j, 1.8 + 0.4j), _mirrored(2.2 + 0.4j, 3 + 0.4j)),
     "bend": _in_line(3, 0.5, _mirrored(1 + 0.5j, 2 + 0.5j), _line(1 - 0.5j, 2 + 0.5j)),
     "mitred_bend": _in_line(3, 0.5, Glyph("metal", (1 - 0.5j, 1 + 0.5j, 2 + 0.5j, 2, 1.5 - 0.5j))),
