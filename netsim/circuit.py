@@ -46,7 +46,6 @@ __all__ = [
 ]
 
 DEFAULT_TEMPERATURE = 290.0
-_MOST_SHOWN_UNASKED = 200
 
 
 class Changes(NamedTuple):
@@ -366,13 +365,11 @@ class Circuit:
 
     def _repr_svg_(self) -> str | None:
         """A notebook shows the schematic, or the plain `repr` of a circuit that is empty or large."""
-        import netsim
-
         try:
-            drawing = netsim.schematic(self)
+            svg: str = importlib.import_module("netsim.plots.schematic.drawing").preview_svg(self)
         except NetsimError:
             return None
-        return drawing._repr_svg_() if len(drawing.symbols) <= _MOST_SHOWN_UNASKED else None
+        return svg
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_memo": {}}

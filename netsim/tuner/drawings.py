@@ -8,14 +8,14 @@ from pathlib import Path
 import netsim
 from netsim.circuit import Circuit
 from netsim.errors import collect_warnings
+from netsim.plots.schematic.drawing import preview_svg
 
 
 def drawing_of(circuit: Circuit, view: object) -> str:
     """The SVG of its "layout", or else of its schematic, whose subcircuits are "opened" or not."""
-    with tempfile.TemporaryDirectory() as folder, collect_warnings():
-        path = Path(folder) / "drawing.svg"
-        if view == "layout":
-            netsim.layout(circuit, path)
-        else:
-            netsim.schematic(circuit, path, open=view == "opened")
-        return path.read_text("utf-8")
+    with collect_warnings():
+        if view != "layout":
+            return preview_svg(circuit, opened=view == "opened")
+        with tempfile.TemporaryDirectory() as folder:
+            netsim.layout(circuit, Path(folder) / "drawing.svg")
+            return (Path(folder) / "drawing.svg").read_text("utf-8")

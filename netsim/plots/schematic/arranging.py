@@ -19,7 +19,7 @@ from netsim.plots.schematic.rows import RowPlanner, RowTactic, SchematicBand, ta
 _BETWEEN_BANDS = 3
 _MOST_ATTEMPTS = 3
 _MOST_PLANS = 6
-_MOST_PARTS_TO_COMPARE = 40
+_MOST_PINS_TO_COMPARE = 90
 _TIDY = 2
 """Another plan has to be this much less tangled than the usual one."""
 
@@ -29,7 +29,7 @@ def arrange(items: list[Drawable]) -> Sketch:
     topology = Topology(items)
     usual = RowPlanner(topology, RowTactic()).bands
     best = _drawn(usual, topology)
-    if len(items) > _MOST_PARTS_TO_COMPARE:
+    if sum(len(item.nodes) for item in items) > _MOST_PINS_TO_COMPARE:
         return best
     least = _tangle(best, items) - _TIDY
     if least <= 1:
@@ -93,6 +93,7 @@ def _drawn(bands: list[SchematicBand], topology: Topology) -> Sketch:
 
 def _nodes_of(band: SchematicBand) -> set[str]:
     links = [step.link for row in band.rows for step in row.steps] + [rung.limb for rung in band.rungs]
+    links += [limb for row in band.rows for limbs in row.shunts.values() for limb in limbs]
     nodes = {node for link in links for item in items_in(link) for node in item.nodes}
     return (nodes | {node for row in band.rows for node in row.nodes}) - {GROUND}
 

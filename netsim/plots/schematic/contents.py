@@ -18,6 +18,8 @@ from netsim.plots.schematic.values import assignment, quantity_text, shortened, 
 from netsim.units import Quantity
 
 MOST_SYMBOLS = 1000
+_PINS_A_SYMBOL = 4
+_GROUP = "Group parts into subcircuits, or use repeat=."
 _WITH_BOTH_TERMINALS = {"transformer", "coupled_inductors", "vcvs", "vccs", "ccvs", "cccs"}
 _ENDING = {"port", "stub", "open_end", "radial_stub"}
 _WITH_A_SYMBOL = {
@@ -45,7 +47,7 @@ class Drawable:
     amplifies: bool = False
 
 
-def contents(circuit: Circuit, opened: bool | Sequence[str]) -> list[Drawable]:
+def contents(circuit: Circuit, opened: bool | Sequence[str], most: int = MOST_SYMBOLS) -> list[Drawable]:
     calls = circuit._origin.calls_now() if isinstance(circuit._origin, Netlist) else {}
     inside: dict[str, list[Part]] = defaultdict(list)
     for part in circuit.parts:
@@ -61,21 +63,23 @@ def contents(circuit: Circuit, opened: bool | Sequence[str]) -> list[Drawable]:
         key = part.name.casefold()
         block = next((name for name in _enclosing(part.name) if name in closed), None)
         if block is None and key in wanted and key in repeats:
-            _check_count(len(drawables) + part_count(part), opened)
+            _check_count(len(drawables) + part_count(part), most, opened)
             drawables += [_of_part(copy) for _, copy in written_out(part)]
         elif block is None:
             drawables.append(_with_temperature(_of_part(part, calls.get(key)), circuit, part))
         elif block not in seen:
             seen.add(block)
             drawables.append(_of_call(calls[block], inside[block]))
-        _check_count(len(drawables), opened)
+        _check_count(len(drawables), most, opened)
+    if sum(len(drawable.nodes) for drawable in drawables) > _PINS_A_SYMBOL * most:
+        raise LimitError(f"this schematic would have more than {_PINS_A_SYMBOL * most:,} pins", _GROUP)
     return drawables
 
 
-def _check_count(count: int, opened: bool | Sequence[str]) -> None:
-    if count > MOST_SYMBOLS:
-        hint = "Open fewer subcircuits." if opened else "Group parts into subcircuits, or use repeat=."
-        raise LimitError(f"a schematic takes at most {MOST_SYMBOLS:,} symbols, and this has more", hint)
+def _check_count(count: int, most: int, opened: bool | Sequence[str]) -> None:
+    if count > most:
+        hint = "Open fewer subcircuits." if opened else _GROUP
+        raise LimitError(f"this schematic would have more than {most:,} symbols", hint)
 
 
 def _enclosing(name: str) -> Iterator[str]:
@@ -165,7 +169,7 @@ def _of_part(part: Part, call: SubcircuitCall | None = None) -> Drawable:
         lines = (f"{gain} · v({', '.join(pairs[0])})", *(assignment(*pair) for pair in values.items()))
         return Drawable(part.name, kind, kind, pairs[1], lines, senses=pairs[0])
     symbol = _symbol(part, len(nodes), amplifies)
-    if symbol == "block" and kind != "touchstone":
+    if symbol == "block" and kind not in ("touchstone", "function"):
         lines = (kind, *lines)
     return Drawable(part.name, kind, symbol, nodes, lines, pin_names, (), amplifies)
 

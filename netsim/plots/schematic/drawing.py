@@ -9,17 +9,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from netsim.analysis.inputs import Source, as_circuit, files_read_by
+from netsim.circuit import Circuit
 from netsim.errors import LimitError, NetsimError
 from netsim.files import PathLike, refuse_overwriting
 from netsim.plots.canvas import check_plot_path, save
 from netsim.plots.schematic.arranging import arrange
-from netsim.plots.schematic.contents import contents
+from netsim.plots.schematic.contents import MOST_SYMBOLS, contents
 from netsim.plots.schematic.geometry import Sketch
 from netsim.plots.schematic.painting import paint
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_MOST_SHOWN_UNASKED = 200
+"""Symbols. They take about a second, which a notebook and the tuning page can spend on each showing."""
 _LARGEST_PNG = 400
 """In steps of the grid, as the side of a square: 120 million pixels."""
 
@@ -75,21 +78,30 @@ def schematic(
     check_plot_path(output)
     circuit = as_circuit(source, params, dialect)
     refuse_overwriting(output, *files_read_by(circuit))
-    items = contents(circuit, open.split(",") if isinstance(open, str) else open)
-    if not items:
-        raise NetsimError("the circuit has no part to draw", "Add one first.")
-    sketch = arrange(items)
-    blocks = [item.name for item in items if item.kind == "subcircuit"]
-    labels = sorted({label.node for label in sketch.labels})
-    result = Schematic(circuit.name, [item.name for item in items], blocks, labels, sketch)
+    result = _schematic_of(circuit, open.split(",") if isinstance(open, str) else open, MOST_SYMBOLS)
     if output is not None:
-        left, bottom, right, top = sketch.bounds()
+        left, bottom, right, top = result._sketch.bounds()
         width, height = right - left, top - bottom
         is_huge = width * height > _LARGEST_PNG**2 or max(width, height) > 5 * _LARGEST_PNG
         if is_huge and Path(output).suffix.lower() == ".png":
             raise LimitError("this schematic is too large for a PNG", "End the name in .svg or .pdf.")
         save(plot_schematic(result), output)
     return result
+
+
+def preview_svg(circuit: Circuit, opened: bool = False) -> str:
+    """For where a circuit is shown without being asked for. A large one is refused before any work is done."""
+    return _schematic_of(circuit, opened, _MOST_SHOWN_UNASKED)._repr_svg_()
+
+
+def _schematic_of(circuit: Circuit, opened: bool | Sequence[str], most: int) -> Schematic:
+    items = contents(circuit, opened, most)
+    if not items:
+        raise NetsimError("the circuit has no part to draw", "Add one first.")
+    sketch = arrange(items)
+    blocks = [item.name for item in items if item.kind == "subcircuit"]
+    labels = sorted({label.node for label in sketch.labels})
+    return Schematic(circuit.name, [item.name for item in items], blocks, labels, sketch)
 
 
 def plot_schematic(result: Schematic) -> Figure:

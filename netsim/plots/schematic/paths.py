@@ -137,11 +137,9 @@ class Topology:
 
     def terminations(self) -> list[str]:
         """The nodes where a line may end: in a resistor or a load, which may come after other parts."""
-        return [
-            node
-            for node, limbs in self.shunts.items()
-            if any(list(limb.items())[-1].kind in ("resistor", "load") for limb in limbs)
-        ]
+        last = ((node, list(limb.items())[-1]) for node, limbs in self.shunts.items() for limb in limbs)
+        ends = (node for node, item in last if item.kind in ("resistor", "load") and GROUND in item.nodes)
+        return list(dict.fromkeys(ends))
 
     def main_paths(self) -> list[list[Passage]]:
         """What might be the first row: from the first port to another, to a termination, or by another way."""
@@ -153,7 +151,7 @@ class Topology:
         paths = [tree.path_to(end) for end in ends]
         for step in paths[0][:_MOST_ENDS] if paths else ():
             paths.append(self.search(start, {step.link}).path_to(ends[0]))
-        return [path for path in paths if path]
+        return [path for path in paths if path and set(nodes_on(path)[1:-1]).isdisjoint(self.port_nodes)]
 
     def search(
         self, starts: Mapping[str, float], without: Container[Connector] = (), stops: Container[str] = ()

@@ -16,6 +16,8 @@ _CLEARANCE = 0.3
 _BEND, _CROSSING = 2, 11
 _MOST_EXTRA = 30
 """A wire that costs this much more than the distance would tangle. Costs are in steps of the grid."""
+_MOST_VISITED = 2500
+"""A way that takes a longer search is as hard to follow by eye."""
 
 
 def _covered(area: Area) -> Iterator[complex]:
@@ -96,13 +98,15 @@ class Router:
             return min(_distance(point, area) for area in areas)
 
         starts = [point for point in piece if len(self._owners[point]) == 1]
+        # Among equals, a wire goes on from a loose end, which is where it was planned.
+        starts.sort(key=lambda point: len(self.nets[node][point]))
         heap = sorted((left_to_go(x), 0.0, next(order), x, 0j, (x, 0j)) for x in starts)
         nearest = heap[0][3] if heap else 0
         limit = (
             min((abs((x - nearest).real) + abs((x - nearest).imag) for x in targets), default=0) + most_extra
         )
         came: dict[tuple[complex, complex], tuple[complex, complex]] = {}
-        while heap and heap[0][0] <= limit:
+        while heap and heap[0][0] <= limit and len(came) < _MOST_VISITED:
             _, spent, _, point, way, before = heapq.heappop(heap)
             if (point, way) in came:
                 continue

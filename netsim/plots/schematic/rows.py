@@ -193,10 +193,22 @@ class RowPlanner:
         for node, anchors in sorted(ends.items(), key=lambda pair: -len(pair[1])):
             rows = Counter(anchor.row for anchor in anchors)
             row, count = rows.most_common(1)[0]
-            if count > 2 or len(rows) > 2:
+            if count > 2:
                 self._add([], node, [next(anchor for anchor in anchors if anchor.row is row)] * 2)
                 return True
+            if len(rows) == len(self.topology.links[node]) > 2 and all(x.pin is None for x in anchors):
+                self._hang_star(node)
+                return True
         return False
+
+    def _hang_star(self, node: str) -> None:
+        """Each part hangs from its own row like a shunt, since a rung could not pass the rows between."""
+        for link in self._open_links(node):
+            assert isinstance(link, Limb)
+            anchor = self._anchors[link.starting_at(node).nodes[1]]
+            shunts, key = anchor.row.shunts, (anchor.position, None)
+            shunts[key] = [*shunts.get(key, ()), link.starting_at(anchor.node)]
+            self._placed.add(link)
 
     def _bridge(self) -> bool:
         """The shortest way from a node that is drawn to another, or else a branch that ends."""

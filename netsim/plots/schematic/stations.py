@@ -145,7 +145,10 @@ class Stations:
         free = [way for way in ends if way.real * _OWN_TIE not in orders]
         for limb in row.shunts.get((index, None), []):
             order = _SHUNT if 2 * index >= len(row.steps) else -_SHUNT
-            self._put(row, index, order, Station.of(node, draw_limb(limb, DOWN, self._named)[0]))
+            sketch, length = draw_limb(limb, DOWN, self._named)
+            if limb.nodes[1] in self._named:
+                sketch.label(limb.nodes[1], length * DOWN, DOWN)
+            self._put(row, index, order, Station.of(node, sketch))
         for item in row.ports.get((index, None), []):
             way = free.pop(0) if free else UP
             sketch = Sketch().add(terminal(item, way), way)

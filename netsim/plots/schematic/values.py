@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import inspect
 import math
 from collections.abc import Mapping
 from pathlib import Path
@@ -73,7 +74,7 @@ def _given(model: type[Declared], values: Mapping[str, Any]) -> dict[str, str]:
 def _fields(declared: Any) -> dict[str, Any]:
     """With the keys that a kind collects in one field, such as the further windings."""
     values = {key: getattr(declared, key) for key in declared.params()}
-    for key in ("numbered", "given_ends"):
+    for key in ("numbered", "given_ends", "arguments"):
         values |= dict(getattr(declared, key, ()))
     return values
 
@@ -113,6 +114,8 @@ def value_lines(element: Element) -> list[str]:
         ]
     if kind == "open_end":
         return []
+    if kind == "function":
+        return shortened(_function_lines(sample_of(element), values))
     lines = []
     if kind in ("line", "stub", "coupled_line", "taper", "bend", "mitred_bend"):
         changing = {key[:-1] for key in values if kind == "taper"}
@@ -124,11 +127,19 @@ def value_lines(element: Element) -> list[str]:
         del values["end"]
     if "file" in values:
         lines.append(values.pop("file"))
+    elif kind == "touchstone" and (name := sample_of(element).data.name):  # type: ignore[attr-defined]
+        lines.append(str(name))
     if "f0" in values and "angle" in values:
         lines.append(f"{values.pop('angle')} at {values.pop('f0')}")
     if "f0" in values and "q" in values:
         values["q"] += f" at {values.pop('f0')}"
     return shortened(lines + [assignment(key, text) for key, text in values.items()])
+
+
+def _function_lines(part: Any, values: dict[str, str]) -> list[str]:
+    name = getattr(inspect.unwrap(part.function), "__name__", "<lambda>")
+    keys = [assignment(key, text) for key, text in values.items() if key != "ports"]
+    return ["function" if name == "<lambda>" else f"{name}(f)", *keys]
 
 
 def shortened(lines: list[str]) -> list[str]:

@@ -8,7 +8,7 @@ const BUSY_AFTER_MS = 200;
 const DRAWING_AFTER_MS = 900;
 const byId = (id) => document.getElementById(id);
 
-let state, sliders, plots, seenRevision, drawingTimer;
+let state, sliders, plots, seenRevision, drawingTimer, newestDrawing;
 let changed = new Map();
 let pending = 0;
 let isSweeping = false;
@@ -58,7 +58,10 @@ function showVerdicts({ goals, warnings }) {
 }
 
 async function showDrawing() {
-  const { svg, error } = await ask("drawing", { view: byId("view").value });
+  const asked = (newestDrawing = ask("drawing", { view: byId("view").value }));
+  const { svg, error } = await asked;
+  // A slow drawing must not replace one that was asked for later.
+  if (asked !== newestDrawing) return;
   byId("no-picture").textContent = error ?? "";
   byId("picture").hidden = !svg;
   // As an image, nothing in it can run.
