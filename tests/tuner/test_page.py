@@ -1,3 +1,5 @@
+from urllib.parse import unquote
+
 import numpy as np
 import pytest
 
@@ -69,4 +71,8 @@ def test_tuning_from_slider_to_saved_netlist(browser, tmp_path):
         assert not browser.find_element("id", "error").is_displayed()
         assert "node 'loose'" in text_of(browser, "#warnings")
         wait_for(browser, "document.getElementById('picture').naturalWidth")
+        wait_for(browser, "decodeURIComponent(document.getElementById('picture').src).includes('>75 Ω<')")
+        assert "&lt;b&gt;R&lt;/b&gt;" in unquote(browser.find_element("id", "picture").get_attribute("src"))
         assert len(browser.find_elements("css selector", "img")) == 1
+        browser.find_element("id", "picture").click()
+        wait_for(browser, "picture.width === picture.naturalWidth")

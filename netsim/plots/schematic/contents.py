@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -73,7 +74,15 @@ def contents(circuit: Circuit, opened: bool | Sequence[str], most: int = MOST_SY
         _check_count(len(drawables), most, opened)
     if sum(len(drawable.nodes) for drawable in drawables) > _PINS_A_SYMBOL * most:
         raise LimitError(f"this schematic would have more than {_PINS_A_SYMBOL * most:,} pins", _GROUP)
-    return drawables
+    numbers = {port.name: number for number, port in enumerate(circuit.ports, 1)}
+    return [_numbered(x, numbers[x.name]) if x.kind == "port" else x for x in drawables]
+
+
+def _numbered(port: Drawable, number: int) -> Drawable:
+    """Results go by the number, so that is given wherever the name does not. Two lines fit beside a pin."""
+    if re.findall(r"\d+", port.name) == [str(number)]:
+        return port
+    return replace(port, lines=(", ".join((f"port {number}", *port.lines)),))
 
 
 def _check_count(count: int, most: int, opened: bool | Sequence[str]) -> None:
@@ -135,12 +144,13 @@ def _of_call(call: SubcircuitCall, parts: list[Part]) -> Drawable:
     shared = tuple(node for node in used if node not in (GROUND, *call.nodes) and not node.startswith(own))
     pin_names = (*call.scope.block.pins, *shared)
     amplifies = any(_amplifies(part.element) for part in parts)
+    nodes, lines = (*call.nodes, *shared), tuple(_call_lines(call))
     initials = "".join(name[0] for name in pin_names)
-    symbol = {"gds": "fet", "bce": "bjt"}.get(initials if amplifies else "", "block")
-    nodes = (*call.nodes, *shared)
-    return Drawable(
-        call.name, "subcircuit", symbol, nodes, tuple(_call_lines(call)), pin_names, (), amplifies
-    )
+    for symbol, usual in (("fet", "gds"), ("bjt", "bce")):
+        if amplifies and sorted(initials) == sorted(usual):
+            nodes = tuple(nodes[initials.index(letter)] for letter in usual)
+            return Drawable(call.name, "subcircuit", symbol, nodes, lines, tuple(usual), (), amplifies)
+    return Drawable(call.name, "subcircuit", "block", nodes, lines, pin_names, (), amplifies)
 
 
 def _amplifies(element: Any) -> bool:

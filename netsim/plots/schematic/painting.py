@@ -50,6 +50,8 @@ def paint(sketch: Sketch) -> Figure:
         for element in _elements(glyphs):
             drawing.add(element)
         drawing.draw(show=False)
+    for artist in (*axes.lines, *axes.patches):
+        artist.set_snap(False)  # Or a wire, but not the lead that it meets, would move to the nearest pixel.
     for caption in sketch.captions:
         axes.text(*_xy(caption.place), literal(caption.text).lstrip(), **_style(caption))
     axes.set(xlim=(left * _SCALE, right * _SCALE), ylim=(bottom * _SCALE, top * _SCALE), aspect="auto")

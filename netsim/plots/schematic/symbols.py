@@ -152,7 +152,7 @@ def _windings(count: int, is_ideal: bool) -> SymbolShape:
         glyphs += [_line(pin, coil), _line(pins[-1], ends[1]), Glyph("winding", ends[:: -1 if number else 1])]
         outwards = (pin - coil) / abs(pin - coil)
         glyphs.append(Glyph("dot", (coil + 0.5 * outwards - 0.7j,)))
-        captions += [Caption(str(number + 1), "pin", coil + 0.6 * outwards - 2j)] * (count > 2 or is_ideal)
+        captions.append(Caption(str(number + 1), "pin", coil + 0.6 * outwards - 2j))
     bottom = pins[-1].imag
     glyphs += [_line(x - 1j, complex(x, bottom + 1)) for x in (2.4, 2.6) if is_ideal]
     return SymbolShape(pins, Area(0.5, bottom - 0.1, 4.5, 0.1), glyphs, tuple(captions))

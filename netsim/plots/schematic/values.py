@@ -117,6 +117,8 @@ def value_lines(element: Element) -> list[str]:
     if kind == "function":
         return shortened(_function_lines(sample_of(element), values))
     lines = []
+    if kind.endswith("_iris"):
+        lines = [kind.removesuffix("_iris")]
     if kind in ("line", "stub", "coupled_line", "taper", "bend", "mitred_bend"):
         changing = {key[:-1] for key in values if kind == "taper"}
         lines = [assignment(key, text) for key, text in section.items() if key not in changing]

@@ -125,6 +125,16 @@ async function watch() {
 
 byId("view").addEventListener("change", showDrawing);
 
+byId("picture").addEventListener("click", ({ target, offsetX, offsetY }) => {
+  // What was clicked comes to the middle of the frame.
+  const { width, height, naturalWidth, naturalHeight } = target;
+  const scale = Math.min(width / naturalWidth, height / naturalHeight);
+  target.classList.toggle("enlarged");
+  const left = (offsetX - width / 2) / scale + (naturalWidth - width) / 2;
+  const top = (offsetY - height / 2) / scale + (naturalHeight - height) / 2;
+  byId("frame").scrollTo(left, top);
+});
+
 byId("reset").addEventListener("click", () => {
   changed.clear();
   byId("status").textContent = "";

@@ -33,9 +33,11 @@ def nets_drawn(sketch):
     return joined
 
 
-def check_connections(circuit, sketch):
-    """The circuit is one whose parts are all drawn as themselves."""
-    joined, parts = nets_drawn(sketch), {part.name: part for part in circuit.parts}
+def check_connections(circuit, sketch, blocks=None):
+    """`blocks` has the nodes at the pins of each subcircuit that is drawn closed."""
+    joined, parts = nets_drawn(sketch), dict(blocks or {})
+    inner = tuple(f"{name}." for name in parts)
+    parts |= {part.name: part.nodes for part in circuit.parts if not part.name.startswith(inner)}
     assert sorted(symbol.name for symbol in sketch.symbols) == sorted(parts)
     pairs = {("0", joined["0"])}
     for symbol in sketch.symbols:
@@ -43,9 +45,11 @@ def check_connections(circuit, sketch):
         for caption in symbol.captions:
             if " · v(" in caption.text:
                 drawn = [joined[name] for name in caption.text.partition("v(")[2][:-1].split(", ")] + drawn
-        # A reference that is ground need not be drawn, and one that is implied may be.
-        nodes = [node for node in parts[symbol.name].nodes if node != "0"]
-        pairs |= set(zip(nodes, [net for net in drawn if net != joined["0"]], strict=True))
+        nodes = parts[symbol.name]
+        if len(nodes) != len(drawn):
+            # A reference that is ground need not be drawn, and one that is implied may be.
+            nodes, drawn = [x for x in nodes if x != "0"], [x for x in drawn if x != joined["0"]]
+        pairs |= set(zip(nodes, drawn, strict=True))
     assert len(pairs) == len({node for node, _ in pairs}), "a node is drawn in pieces"
     assert len(pairs) == len({net for _, net in pairs}), "two nodes are drawn joined"
 
@@ -113,6 +117,20 @@ KINDS = [
 
 def data(ports, size=0.1):
     return skrf.Network(f=[1, 2], f_unit="GHz", s=np.full((2, ports, ports), size), z0=50)
+
+
+def random_mesh(seed, most_parts=24):
+    """Of two-terminal parts alone, and denser: meshes, stars and bridges."""
+    rng = random.Random(seed)
+    count = rng.randint(3, most_parts)
+    nodes = [f"n{i}" for i in range(rng.randint(3, count // 2 + 3))]
+    circuit = netsim.Circuit(f"mesh {seed}")
+    for number, node in enumerate(nodes[: rng.randint(1, 4)], 1):
+        circuit.add("port", f"P{number}", node)
+    for number in range(count):
+        kind, _, values = rng.choice([*KINDS[:3], ("line", [2], IDEAL), ("amplifier", [2], {"gain": 10})])
+        circuit.add(kind, f"X{number}", *rng.sample([*nodes, "0"], 2), **values)
+    return circuit
 
 
 def random_circuit(seed, most_parts=24):
