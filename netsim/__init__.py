@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from netsim.design.filters.design import design_filter
     from netsim.design.fitting.fit import fit
     from netsim.design.matching.match import match
-    from netsim.design.optimizing import optimize
+    from netsim.design.optimizing.optimize import optimize
     from netsim.design.tolerance.monte_carlo import estimate_yield
     from netsim.formats.reading import read_network
     from netsim.formats.touchstone.reader import read_touchstone
@@ -108,7 +108,7 @@ _HOMES = {
     "match": "design.matching.match",
     "design_filter": "design.filters.design",
     "fit": "design.fitting.fit",
-    "optimize": "design.optimizing",
+    "optimize": "design.optimizing.optimize",
     "estimate_yield": "design.tolerance.monte_carlo",
     "traces": "analysis.quantities",
     "sweep_steps": "analysis.steps",

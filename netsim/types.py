@@ -30,7 +30,7 @@ from netsim.design.goals.specification import GoalResult
 from netsim.design.matching.band.bode_fano import BodeFano
 from netsim.design.matching.band.results import BandMatching, BandSolution
 from netsim.design.matching.results import Matching, MatchSolution, TwoPortMatching, TwoPortSolution
-from netsim.design.optimizing import Optimum
+from netsim.design.optimizing.results import Centring, Optimum
 from netsim.design.search.variables import Varied
 from netsim.design.tolerance.monte_carlo import Influence, YieldEstimate
 from netsim.formats.touchstone.writer import Written
@@ -47,6 +47,7 @@ __all__ = [
     "BusResult",
     "Causality",
     "Cause",
+    "Centring",
     "CheckReport",
     "CheckResult",
     "CheckedFigure",

@@ -28,7 +28,7 @@ from netsim.copper.board import Layout
 from netsim.design.fitting.fit import Fit
 from netsim.design.matching.band.results import BandMatching
 from netsim.design.matching.results import Matching, TwoPortMatching
-from netsim.design.optimizing import Optimum
+from netsim.design.optimizing.results import Optimum
 from netsim.design.tolerance.monte_carlo import YieldEstimate
 from netsim.errors import ParameterError, collect_warnings
 from netsim.files import PathLike

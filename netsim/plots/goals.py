@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
     from netsim.constants import BoolArray, FloatArray
     from netsim.design.goals.specification import GoalResult, Trace
-    from netsim.design.optimizing import Optimum
+    from netsim.design.optimizing.results import Optimum
     from netsim.design.tolerance.monte_carlo import YieldEstimate
 
 _MOST_BARS = 12

@@ -13,7 +13,7 @@ from netsim.analysis.alignment import check_port_counts
 from netsim.analysis.fullwave.choice import with_fullwave
 from netsim.analysis.inputs import Source, as_circuit, as_network, files_read_by
 from netsim.circuit import Circuit
-from netsim.design.optimizing import optimize
+from netsim.design.optimizing.optimize import optimize
 from netsim.design.search.rewriting import rewritten
 from netsim.design.search.variables import Vary, variables_of
 from netsim.errors import NetsimError, collect_warnings

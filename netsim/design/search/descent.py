@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netsim.constants import FloatArray
+from netsim.constants import BoolArray, FloatArray
 from netsim.design.search.ranges import ResidualFunction
 from netsim.design.search.trials import Batched
 from netsim.design.search.variables import Variable
@@ -28,6 +28,10 @@ class SearchSpace:
             np.array([getattr(variable, key) for variable in variables], float)
             for key in ("start", "low", "high", "reach")
         )
+
+    def of(self, chosen: BoolArray) -> SearchSpace:
+        """That of some of the variables."""
+        return SearchSpace([self.variables[k] for k in np.flatnonzero(chosen)])
 
     def scale(self, x: FloatArray) -> FloatArray:
         """The size of a large step from `x`."""

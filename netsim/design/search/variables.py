@@ -5,18 +5,25 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
+
+import numpy as np
 
 from netsim import units
 from netsim.circuit import Circuit
+from netsim.constants import FloatArray
+from netsim.design.search.preferred_values import series_name, values_between
 from netsim.design.search.trials import has_param
 from netsim.errors import Location, ParameterError, did_you_mean, warn
 from netsim.formatting import format_quantity
 from netsim.netlist.native.parameters import Netlist, netlist_of
 
-Vary: TypeAlias = str | Iterable[str] | Mapping[str, Sequence[float | str | None] | None]
-"""`["er", "delay=0:100ps"]`, or `{"er": None, "delay": (0, 100e-12)}`. Either bound may be left out."""
+Vary: TypeAlias = str | Iterable[str] | Mapping[str, Sequence[float | str | None] | str | None]
+"""`["er", "delay=0:100ps"]`, or `{"er": None, "delay": (0, 100e-12)}`. Either bound may be left out.
+
+For `optimize`, a series may stand alone or before the bounds: `"c1=E24"`, or `{"c1": ("E24", 1e-12, None)}`.
+"""
 Bound: TypeAlias = Literal["low", "high"]
 
 _SYNTAX = "Write NAME or NAME=LO:HI, as in er=4:5 or delay=0:100ps."
@@ -47,12 +54,27 @@ class Variable:
     high: float = math.inf
     reach: float = 1.0
     """The change that alters the response markedly, as a third of a radian of phase does."""
+    series: str | None = None
+    """If it takes only standard values."""
 
     def format(self, value: float, digits: int = 6) -> str:
         return format_quantity(value, self.dimension, digits)
 
     def bound_at(self, value: float) -> Bound | None:
-        return "low" if value <= self.low else "high" if value >= self.high else None
+        low, high = self.standard_values()[[0, -1]] if self.series else (self.low, self.high)
+        return "low" if value <= low else "high" if value >= high else None
+
+    def standard_values(self) -> FloatArray:
+        """Within the bounds, which must be finite and positive by now."""
+        assert self.series
+        values = values_between(self.series, self.low, self.high)
+        if len(values) < 2:
+            raise ParameterError(
+                f"{self.name} has fewer than two {self.series} values "
+                f"from {self.format(self.low)} to {self.format(self.high)}",
+                "Widen its bounds or take a finer series. To hold it at one value, use --set.",
+            )
+        return np.array(values)
 
     def outcome(self, value: float) -> Varied:
         unit = self.dimension.symbol if self.dimension else ""
@@ -71,7 +93,7 @@ def warn_of_bounds(params: Mapping[str, Varied]) -> None:
             warn(f"{name} sits on its {side} bound, {format_in(param.unit, param.value)}")
 
 
-def variables_of(circuits: Sequence[Circuit], vary: Vary) -> list[Variable]:
+def variables_of(circuits: Sequence[Circuit], vary: Vary, takes_series: bool = False) -> list[Variable]:
     """A name stands for the `.param` of that name in every circuit that has one."""
     variables: dict[str, Variable] = {}
     for name, bounds in _requests(vary):
@@ -82,7 +104,16 @@ def variables_of(circuits: Sequence[Circuit], vary: Vary) -> list[Variable]:
             raise ParameterError(f"there is no parameter '{name}' to vary", hint)
         if name.casefold() in variables:
             raise ParameterError(f"'{name}' is to be varied twice", "Name it once.")
-        variables[name.casefold()] = _variable(name.casefold(), holders, bounds)
+        series, bounds = _series_and_bounds(bounds)
+        if series and not takes_series:
+            raise ParameterError(f"only optimize takes standard values, as in {name}={series}", _SYNTAX)
+        variable = _variable(name.casefold(), holders, bounds)
+        if series and variable.start <= 0:
+            raise ParameterError(
+                f"{name} must start above 0 to take {series} values",
+                "Give it a likely value with --set, or a lower bound.",
+            )
+        variables[name.casefold()] = replace(variable, series=series)
     if not variables:
         raise ParameterError("there is nothing to vary", "Name one or more .params, as in --vary er.")
     return list(variables.values())
@@ -113,11 +144,22 @@ def _requests(vary: Vary) -> list[tuple[str, Any]]:
         # A comma before a digit is a decimal comma, which the reader of numbers explains.
         for text in filter(str.strip, re.split(r",(?![0-9])", units.plain(item))):
             name, equals, bounds = (part.strip() for part in text.partition("="))
-            if equals and bounds.count(":") != 1:
+            sides = [side.strip() or None for side in bounds.split(":")] if equals else None
+            _, limits = _series_and_bounds(sides)
+            if limits is not None and len(limits) != 2:
                 hint = f"{_SYNTAX} To change the start value, use --set."
                 raise ParameterError(f"'{text}' does not give two bounds", hint)
-            requests.append((name, [side.strip() or None for side in bounds.split(":")] if equals else None))
+            requests.append((name, sides))
     return requests
+
+
+def _series_and_bounds(given: Any) -> tuple[str | None, Any]:
+    """The name of a series may stand alone, or beside the bounds."""
+    items = list(given) if isinstance(given, list | tuple) else [given]
+    for k, item in enumerate(items):
+        if isinstance(item, str) and re.fullmatch(r"[Ee]\d+", item):
+            return series_name(item), items[:k] + items[k + 1 :] or None
+    return None, given
 
 
 def _variable(key: str, holders: Sequence[Netlist], bounds: Any) -> Variable:

@@ -15,7 +15,7 @@ from netsim.analysis.stability import warn_of_instability
 from netsim.constants import BoolArray, FloatArray
 from netsim.design.matching.band.bode_fano import BodeFano, bode_fano
 from netsim.design.matching.band.choices import BandChoices
-from netsim.design.matching.band.ladders import WORTH_A_PART, BandEnds, Ladder, PieceFamily, LadderWiring
+from netsim.design.matching.band.ladders import WORTH_A_PART, BandEnds, Ladder, LadderWiring, PieceFamily
 from netsim.design.matching.band.lines import LineFamily
 from netsim.design.matching.band.lumped import SMALLEST_SOLD, LumpedFamily
 from netsim.design.matching.band.netlists import LadderBench, as_written, response_of

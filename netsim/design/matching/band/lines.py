@@ -16,8 +16,8 @@ from netsim.design.matching.band.ladders import (
     BandEnds,
     Ladder,
     LadderParam,
-    PieceFamily,
     LadderWiring,
+    PieceFamily,
 )
 from netsim.design.matching.media import Builder, format_exactly
 from netsim.design.matching.statements import MatchStatement

@@ -15,8 +15,8 @@ from netsim.design.matching.band.ladders import (
     BandEnds,
     Ladder,
     LadderParam,
-    PieceFamily,
     LadderWiring,
+    PieceFamily,
 )
 from netsim.design.matching.statements import MatchStatement
 from netsim.design.matching.synthesis import MatchPiece

@@ -19,8 +19,8 @@ from netsim.design.matching.band.ladders import (
     PERFECT,
     Ladder,
     LadderParam,
-    PieceFamily,
     LadderWiring,
+    PieceFamily,
 )
 from netsim.design.matching.loads import MatchLoad
 from netsim.design.matching.media import Builder, format_exactly

@@ -1,0 +1,1 @@
+"""Tuning a netlist to its goals: continuous values, standard values, and centring for yield."""
