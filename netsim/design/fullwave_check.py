@@ -62,7 +62,7 @@ class FullWaveCheck(Summarised):
 
 
 def _db(level: float) -> str:
-    return f"{level:.2f} dB" if level > -100 else "none"
+    return f"{level:.2f} dB" if level > -100 else "below -100 dB"
 
 
 def check_fullwave(

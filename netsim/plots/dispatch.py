@@ -25,6 +25,7 @@ from netsim.analysis.waves.slotted import SlottedLine
 from netsim.analysis.waves.standing_waves import Waves
 from netsim.circuit import Circuit
 from netsim.copper.board import Layout
+from netsim.design.filters.result import FilterDesign
 from netsim.design.fitting.fit import Fit
 from netsim.design.matching.band.results import BandMatching
 from netsim.design.matching.results import Matching, TwoPortMatching
@@ -41,7 +42,7 @@ from netsim.plots.circles import plot_circles
 from netsim.plots.comparison import plot_comparison
 from netsim.plots.connections import plot_connections
 from netsim.plots.fitting import plot_fit
-from netsim.plots.goals import plot_optimum, plot_yield
+from netsim.plots.goals import plot_filter, plot_optimum, plot_yield
 from netsim.plots.layout import draw_layout, plot_layout
 from netsim.plots.line import plot_line
 from netsim.plots.matching import plot_band_match, plot_match, plot_two_port_match
@@ -75,6 +76,7 @@ _PAINTERS: dict[type, Callable[[Any], Figure]] = {
     Circuit: plot_connections,
     Comparison: plot_comparison,
     Currents: plot_currents,
+    FilterDesign: plot_filter,
     Fit: plot_fit,
     Layout: plot_layout,
     LineResult: plot_line,

@@ -1,4 +1,4 @@
-"""Responses against their goals: before and after tuning, and spread by tolerances."""
+"""Responses against their goals: of a filter, before and after tuning, and spread by tolerances."""
 
 from __future__ import annotations
 
@@ -8,24 +8,62 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from netsim.design.goals.reading import goals_of
 from netsim.design.tolerance.monte_carlo import percentage
+from netsim.errors import collect_warnings
 from netsim.formatting import axis_scale
+from netsim.frequencies import merge
 from netsim.plots.axes.marks import draw_limit
 from netsim.plots.canvas import frequency_scale, literal, new_figure
+from netsim.solver.sweep import sweep
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from netsim.constants import BoolArray, FloatArray
+    from netsim.design.filters.result import FilterDesign
     from netsim.design.goals.specification import GoalResult, Trace
     from netsim.design.optimizing.results import Optimum
     from netsim.design.tolerance.monte_carlo import YieldEstimate
 
 _MOST_BARS = 12
+_PASS_BAND_POINTS = 201
 _WIDTHS_BESIDE = 4
 _SHARE_BESIDE = 0.15
 _DECIBELS_BELOW_A_LIMIT = 30
+
+
+def plot_filter(design: FilterDesign) -> Figure:
+    """The whole response with its limits, and the insertion loss in the pass band."""
+    figure, (whole, near) = _panels(2)
+    assert design.circuit.f is not None
+    f = merge([design.circuit.f, *(np.linspace(*band, _PASS_BAND_POINTS) for band in design.pass_bands)])
+    with collect_warnings():
+        networks = {"": sweep(design.circuit, f)}
+    if design.fullwave:
+        networks[", full wave"] = design.fullwave.network
+    hertz, label = frequency_scale(f[-1])
+    for name, network in networks.items():
+        x, style = network.f / hertz, "--" if name else "-"
+        s11, s21 = 20 * np.log10(np.maximum(abs(network.s[:, :, 0].T), 1e-15))
+        whole.plot(x, s11, style, color="C1", lw=1.3, label=f"S11{name}")
+        for panel in (whole, near):
+            panel.plot(x, s21, style, color="C0", lw=1.5, label=f"S21{name}")
+    goals = goals_of(design.circuit)
+    for goal in goals:
+        panel = near if math.isfinite(goal.low) else whole
+        draw_limit(panel, [edge / hertz for edge in goal.band], goal.low, goal.high)
+    deepest = min(goal.high for goal in goals)
+    whole.set(xlabel=label, ylabel="Level (dB)", xlim=f[[0, -1]] / hertz, ylim=(min(-60, deepest - 20), 3))
+    low, high = design.pass_bands[0][0], design.pass_bands[-1][1]
+    span = np.clip([low - 0.25 * (high - low), high + 0.25 * (high - low)], f[0], f[-1])
+    depth = 2 * design.insertion_loss_db[1] + 1
+    near.set(xlabel=label, ylabel="S21 (dB)", xlim=span / hertz, ylim=(-depth, 0.04 * depth))
+    for panel in (whole, near):
+        panel.grid(alpha=0.3)
+    title = f"{design.response.capitalize()} {design.kind} of order {design.order}, {design.form}"
+    return _finished(figure, whole, title)
 
 
 def plot_optimum(result: Optimum) -> Figure:

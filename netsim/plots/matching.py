@@ -65,10 +65,9 @@ def plot_band_match(result: BandMatching) -> Figure:
     s11.plot(f, _decibels(chosen.response), color="C0", lw=2, label=f"match, {chosen.return_loss_db:.1f} dB")
     _draw_fullwave(s11, result.fullwave, scale)
     bottom = -max(30, 1.3 * min(chosen.return_loss_db, 60) + 5)
-    if result.bode_fano and (limit := result.bode_fano.return_loss_db):
-        s11.hlines(
-            max(-limit, bottom + 0.5), low / scale, high / scale, "C3", label=f"Bode–Fano, {limit:.1f} dB"
-        )
+    if result.bode_fano and (limit := result.bode_fano.return_loss_db) < -1.5 * bottom:
+        s11.hlines(-limit, low / scale, high / scale, "C3", label=f"Bode–Fano limit, {limit:.1f} dB")
+        bottom = min(bottom, -limit - 3)
     s11.set(ylabel="|S11| (dB)", ylim=(bottom, 1))
     s11.legend(loc="lower left", fontsize=9)
     if is_lossy:

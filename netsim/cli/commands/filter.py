@@ -2,18 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 import netsim
 from netsim.cli import design_options, options
-from netsim.cli.terminal import MISSED, print_json
-from netsim.formatting import hertz
-from netsim.plots.canvas import check_plot_path
-
-if TYPE_CHECKING:
-    from netsim.design.filters.result import FilterDesign
+from netsim.cli.terminal import MISSED, print_json, print_summary
 
 
 @click.command("filter")
@@ -40,7 +35,7 @@ if TYPE_CHECKING:
 @click.option("--iris-thickness", metavar="LENGTH", help="By default about 1/23 of the guide's width.")
 @click.option("-o", "--output", metavar="FILE", help="Write the netlist here instead of printing it.")
 @options.plot
-@options.no_fullwave("tuning takes many solutions. Check the result with netsim sweep FILE --fullwave.")
+@click.option("--fullwave", is_flag=True, help="Check a microstrip design with the full-wave solver.")
 @options.as_json
 def command(kind: str, output: str | None, plot: str | None, as_json: bool, **choices: Any) -> None:
     """Design a filter, as a netlist.
@@ -49,36 +44,19 @@ def command(kind: str, output: str | None, plot: str | None, as_json: bool, **ch
     written and the exit status is 1.
     """
     from netsim.design.filters.design import design_filter
-    from netsim.design.search.trials import quietly
 
-    check_plot_path(plot)
+    design_options.check_plot(plot, output)
     design = design_filter(kind, output=output, **choices)
     if as_json:
-        print_json({key: x for key, x in vars(design).items() if key != "circuit"} | {"output": output})
+        fields = {key: x for key, x in vars(design).items() if key != "circuit"}
+        print_json(fields | {"output": output, "fullwave": design_options.checked(design.fullwave)})
     elif output:
-        click.echo(f"{_summary(design)}\nWrote {output}")
+        print_summary(design)
+        click.echo(f"Wrote {output}")
     else:
         click.echo(design.netlist, nl=False)
-        click.echo(_summary(design), err=True)
+        click.echo(repr(design), err=True)
     if plot:
-        with quietly():
-            network = netsim.sweep(design.circuit)
-        network.name = f"{design.form} {design.kind}"
-        netsim.plot(network, plot)
+        netsim.plot(design, plot)
     if not design.ok:
         raise click.exceptions.Exit(MISSED)
-
-
-def _summary(design: FilterDesign) -> str:
-    bands = " and ".join(f"{hertz(low)} to {hertz(high)}" for low, high in design.pass_bands)
-    least, most = design.insertion_loss_db
-    verdict = "meets" if design.ok else "MISSES"
-    lines = [
-        f"{design.response.capitalize()} {design.kind} of order {design.order}, {design.form}: "
-        f"{verdict} the specification",
-        f"From {bands}: return loss {design.return_loss_db:.2f} dB, insertion loss {least:.2f} to {most:.2f} dB",
-        *(f"At {hertz(f, 4)}: attenuation {db:.1f} dB" for f, db in design.attenuation_db),
-        *design.notes,
-        *design.problems,
-    ]
-    return "\n  ".join(lines)

@@ -27,6 +27,8 @@ from netsim.design.filters.specification import (
 )
 from netsim.design.filters.template import FilterTemplate
 from netsim.design.filters.tuning import FilterTuner
+from netsim.design.fullwave_check import check_fullwave
+from netsim.design.matching.media import draft_of
 from netsim.design.search.preferred_values import series_name
 from netsim.design.search.trials import quietly, whole_number
 from netsim.errors import ParameterError
@@ -63,6 +65,7 @@ def design_filter(
     min_gap: float | str | None = None,
     iris_thickness: float | str | None = None,
     output: PathLike | None = None,
+    fullwave: bool = False,
 ) -> FilterDesign:
     """Designs a filter, and retunes its physical netlist until it meets the specification.
 
@@ -87,6 +90,7 @@ def design_filter(
         min_gap: The narrowest gap or opening, likewise.
         iris_thickness: In m or as text; by default about a twenty-third of the guide's width.
         output: A file to write the netlist to, even if the specification is missed.
+        fullwave: Checks a microstrip design with the full-wave solver, and gives its figures as `fullwave`.
 
     Returns:
         The netlist, its circuit and its figures. If `ok` is false, `problems` says why.
@@ -106,6 +110,11 @@ def design_filter(
     refuse_unless(form == "iris", "the form iris", iris_thickness=iris_thickness)
     refuse_unless(form != "iris", "the forms other than iris", z0=z0, min_width=min_width)
     refuse_unless(medium is not None, "filters in a medium", min_width=min_width, min_gap=min_gap)
+    if fullwave and (medium is None or draft_of(medium, None).model.kind != "microstrip"):
+        raise ParameterError(
+            "only a filter in microstrip has a full-wave solution",
+            "Leave out --fullwave, or give a form of lines and a microstrip --medium.",
+        )
     stops = [stop] if isinstance(stop, str | int | float) else list(() if stop is None else stop)
     spec = FilterSpecification(
         kind,
@@ -142,6 +151,9 @@ def design_filter(
     sweep(design.circuit, np.unique(spec.pass_bands))  # The models' warnings about the pass band.
     if output is not None:
         write_text(output, design.netlist)
+    if fullwave:
+        check = check_fullwave(design.circuit, design.pass_bands, [f for f, _ in design.attenuation_db])
+        return dataclasses.replace(design, fullwave=check)
     return design
 
 

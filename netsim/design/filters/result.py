@@ -15,8 +15,10 @@ from netsim.design.filters.prototypes import Prototype
 from netsim.design.filters.specification import FilterSpecification
 from netsim.design.filters.template import FilterTemplate, FilterValues
 from netsim.design.filters.tuning import SKIRT, scattering, skirt_level
+from netsim.design.fullwave_check import FullWaveCheck
 from netsim.formatting import format_quantity, hertz
 from netsim.netlist.loading import loads
+from netsim.summary import Summarised, Summary
 
 _SLACK_DB = 0.1
 """By which the return loss may miss the demand, since the peaks are tuned to lie on it."""
@@ -27,7 +29,7 @@ _NARROWEST = {"bandpass": 0.4, "bandstop": 0.4}
 
 
 @dataclass(frozen=True, eq=False)
-class FilterDesign:
+class FilterDesign(Summarised):
     """What `netsim.design_filter` made. The figures are those of the netlist as it is written."""
 
     ok: bool
@@ -51,6 +53,25 @@ class FilterDesign:
     notes: list[str]
     netlist: str = field(repr=False)
     circuit: Circuit = field(repr=False)
+    fullwave: FullWaveCheck | None = None
+    """None unless it was asked for."""
+
+    def _summary(self) -> Summary:
+        bands = " and ".join(f"{hertz(low)} to {hertz(high)}" for low, high in self.pass_bands)
+        least, most = self.insertion_loss_db
+        yield (
+            f"{self.response.capitalize()} {self.kind} of order {self.order}, {self.form}: "
+            f"{'meets' if self.ok else 'MISSES'} the specification{' by the formulas' * bool(self.fullwave)}"
+        )
+        yield (
+            f"  From {bands}: return loss {self.return_loss_db:.2f} dB, "
+            f"insertion loss {least:.2f} to {most:.2f} dB"
+        )
+        yield from (f"  At {hertz(f, 4)}: attenuation {db:.1f} dB" for f, db in self.attenuation_db)
+        yield from (f"  {line}" for line in (*self.notes, *self.problems))
+        if self.fullwave:
+            yield ""
+            yield from self.fullwave._summary()
 
 
 def passes(design: FilterDesign, spec: FilterSpecification) -> bool:

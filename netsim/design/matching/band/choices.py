@@ -26,6 +26,9 @@ class BandChoices(NamedTuple):
     return_loss: float | None
     """The demand in dB, if there is one."""
 
+    def is_met(self, return_loss_db: float) -> bool:
+        return self.return_loss is None or return_loss_db >= self.return_loss
+
 
 def checked_band_choices(
     band: Sequence[float | str],

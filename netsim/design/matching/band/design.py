@@ -61,12 +61,19 @@ def match_band(
     bench = LadderBench(load, None if in_guide else feed, builder, family, f)
     trial = _LadderTrial(bench, choices, feed, f, (f >= judged[0]) & (f <= judged[-1]))
     with progress.task("Matching", choices.parts + 1) as advance, quietly():
-        ladders = _short_list(family, choices, advance)
-        built = [trial.built(ladder, is_real=builder.draft is not None) for ladder in ladders]
+        is_real = builder.draft is not None
+        built = [trial.built(ladder, is_real) for ladder in _short_list(family, choices, advance)]
+        if family.is_lossy and not any(choices.is_met(x.solution.return_loss_db) for x in built):
+            # The demand may be had for some more loss. A search without loss cannot meet it with an attenuator.
+            ladders = _short_list(family.lossless(), choices, lambda _: advance(0))
+            others = [trial.built(ladder, is_real, counts_loss=False) for ladder in ladders]
+            highest = max(x.solution.return_loss_db for x in [*built, *others])
+            least = min(highest, choices.return_loss or 0)
+            built += [x for x in others if x.solution.pieces and x.solution.return_loss_db >= least]
     bare = built[0].solution
     built = _worth_listing(built)
     solutions = tuple(dataclasses.replace(x.solution, number=k) for k, x in enumerate(built, 1))
-    chosen = _chosen(solutions, choose)
+    chosen = _chosen(solutions, choose, choices)
 
     warn_of_validity(chosen.circuit.parts, np.array(choices.band))
     if whole := around_gain(load, None if in_guide else feed, builder, chosen.pieces):
@@ -74,7 +81,7 @@ def match_band(
     limit = bode_fano(ends.f, load.gamma(ends.f), load.ohms)
     if limit and not family.is_lossy and solutions[0].return_loss_db > limit.return_loss_db:
         limit = None  # The model is not that of the load after all.
-    ok = choices.return_loss is None or chosen.return_loss_db >= choices.return_loss
+    ok = choices.is_met(chosen.return_loss_db)
     return BandMatching(
         name=format_ohms(load.impedance, 6) if load.impedance else load.name,
         band_hz=choices.band,
@@ -158,12 +165,13 @@ class _LadderTrial:
     f: FloatArray
     in_band: BoolArray
 
-    def built(self, ladder: Ladder, is_real: bool) -> _BuiltLadder:
+    def built(self, ladder: Ladder, is_real: bool, counts_loss: bool = True) -> _BuiltLadder:
         bench, family = self.bench, self.bench.family
         wiring = bench.wiring(ladder)
         values = as_written(wiring)
         if is_real and values:
-            values = bench.retuned(wiring, family.ends.f[few_points(family, 2 * len(ladder.codes) + 4)])
+            points = few_points(family, 2 * len(ladder.codes) + 4)
+            values = bench.retuned(wiring, family.ends.f[points], counts_loss)
         s11, delivered = response_of(bench.circuit(wiring, values), self.f)
         worst, least = max(float(abs(s11[self.in_band]).max()), 1e-15), float(delivered[self.in_band].min())
         figures = -20 * math.log10(worst), max(0.0, -10 * math.log10(least))
@@ -183,7 +191,7 @@ class _LadderTrial:
             gamma=s11,
             delivered=delivered,
         )
-        return _BuiltLadder(wiring, solution, 1 / least - 1 if is_real else ladder.cost)
+        return _BuiltLadder(wiring, solution, 1 / least - 1 if family.is_lossy else ladder.cost)
 
     def _netlist(
         self,
@@ -220,10 +228,12 @@ def _worth_listing(built: Sequence[_BuiltLadder]) -> list[_BuiltLadder]:
     return [x for x in ranked if x.solution.pieces or x is ranked[0]]
 
 
-def _chosen(solutions: Sequence[BandSolution], choose: int | str | None) -> BandSolution:
-    if choose is None:
-        return solutions[0]
-    return named_solutions(solutions, choose)[0]
+def _chosen(
+    solutions: Sequence[BandSolution], choose: int | str | None, choices: BandChoices
+) -> BandSolution:
+    """The first that meets the demand, else the first."""
+    among = solutions if choose is None else named_solutions(solutions, choose)
+    return next((x for x in among if choices.is_met(x.return_loss_db)), among[0])
 
 
 def _notes(load: MatchLoad, family: PieceFamily, choices: BandChoices, chosen: BandSolution) -> list[str]:

@@ -90,6 +90,10 @@ class PieceFamily(ABC):
     is_lossy: bool
 
     @abstractmethod
+    def lossless(self) -> PieceFamily:
+        """The same pieces without their loss."""
+
+    @abstractmethod
     def may_follow(self, first: int, second: int) -> bool:
         """False where the pair is of no use, or the same as in the other order."""
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import copy
 import math
 
 import numpy as np
@@ -86,6 +87,11 @@ class LineFamily(PieceFamily):
         widest = _WIDEST * self._feed.wavelength * self.ends.centre / self.ends.f[-1]
         return np.unique(np.clip(sizes, least, max(widest, self._usual)))
 
+    def lossless(self) -> LineFamily:
+        family, (log_z0, per_radian) = copy.copy(self), self._tables
+        family.is_lossy, family._tables = False, np.stack([log_z0.real, 1j * per_radian.imag])
+        return family
+
     def may_follow(self, first: int, second: int) -> bool:
         if first == second == 0:
             return not self._is_fixed
@@ -159,9 +165,13 @@ class LineFamily(PieceFamily):
             else:
                 values |= {"angle": own[-1].name, "f0": format_exactly(self._builder.f, units.FREQUENCY)}
             if code == 0:
-                if self.has_junctions and k > 1 and codes[k - 2] == 0:
+                # The source and the load are taken to join by strips of the feed's width.
+                has_steps = self.has_junctions and not self._is_fixed
+                if has_steps and (k == 1 or codes[k - 2] == 0):
                     add("step", f"J{k}", w1=sizes[k - 1], w2=sizes[k])
                 add("line", f"T{k}", **values)
+                if has_steps and k == len(codes):
+                    add("step", f"J{k + 1}", w1=sizes[k], w2=sizes[k + 1])
             elif self.has_junctions:
                 side = "right" if k // 2 % 2 else "left"
                 add("tee", f"J{k}", w1=sizes[k - 1], w2=sizes[k + 1], w3=sizes[k], side=side)

@@ -80,17 +80,20 @@ class LadderBench:
         circuit.name, circuit.f = "match", self._f
         return circuit
 
-    def retuned(self, wiring: LadderWiring, f: FloatArray) -> dict[str, float]:
+    def retuned(self, wiring: LadderWiring, f: FloatArray, counts_loss: bool) -> dict[str, float]:
         """The values that suit the real parts, which have junctions and ends that the search left out."""
         names, circuit = [param.name for param in wiring.params], self.circuit(wiring, as_written(wiring))
         space = SearchSpace([Variable(p.name, None, p.value, p.low, p.high, p.value) for p in wiring.params])
 
         def mismatch(x: FloatArray) -> FloatArray:
             try:
-                delivered = response_of(circuit.with_params(dict(zip(names, x.tolist(), strict=True))), f)[1]
+                s11, delivered = response_of(
+                    circuit.with_params(dict(zip(names, x.tolist(), strict=True))), f
+                )
             except IMPOSSIBLE:
                 return np.full(len(f), np.inf)
-            return np.asarray(np.sqrt(np.maximum(1 / delivered - 1, PERFECT)))
+            cost = 1 / delivered - 1 if counts_loss else abs(s11) ** 2
+            return np.asarray(np.sqrt(np.maximum(cost, PERFECT)))
 
         first = mismatch(space.start).max()
 

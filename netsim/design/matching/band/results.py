@@ -106,7 +106,5 @@ def _limit_in_words(limit: BodeFano) -> str:
     values = (limit.r, units.RESISTANCE), (limit.l, units.INDUCTANCE), (limit.c, units.CAPACITANCE)
     parts = ", ".join(format_quantity(value, dimension, 3) for value, dimension in values if value)
     line = f" behind {format_quantity(limit.delay, units.TIME, 3)} of line" if limit.delay else ""
-    return (
-        f"It fits {parts} in {limit.connection}{line}, "
-        f"for which no lossless network passes {limit.return_loss_db:.1f} dB (Bode–Fano)."
-    )
+    level = f"{limit.return_loss_db:.1f} dB" if limit.return_loss_db < 100 else "above 100 dB"
+    return f"It fits {parts} in {limit.connection}{line}, whose Bode–Fano limit is {level}."
