@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from netsim.analysis.fullwave.choice import by_formulas
 from netsim.analysis.sweeping import sweep
 from netsim.circuit import Circuit
 from netsim.design.search.trials import quietly
@@ -73,7 +74,7 @@ def check_fullwave(
     points = [np.unique(np.linspace(*band, _BAND_POINTS)) for band in passed]
     f = merge([np.linspace(circuit.f[0], circuit.f[-1], _SWEEP_POINTS), *points, np.array(stopped)])
     solved = sweep(circuit, f, fullwave=True)
-    with quietly():
+    with quietly(), by_formulas():
         modelled = sweep(circuit, f)
 
     def figure(row: int, low: float, high: float, sign: int) -> CheckedFigure:

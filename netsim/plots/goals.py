@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from netsim.analysis.fullwave.choice import by_formulas
 from netsim.design.goals.reading import goals_of
 from netsim.design.tolerance.monte_carlo import percentage
 from netsim.errors import collect_warnings
@@ -39,10 +40,10 @@ def plot_filter(design: FilterDesign) -> Figure:
     figure, (whole, near) = _panels(2)
     assert design.circuit.f is not None
     f = merge([design.circuit.f, *(np.linspace(*band, _PASS_BAND_POINTS) for band in design.pass_bands)])
-    with collect_warnings():
+    with collect_warnings(), by_formulas():
         networks = {"": sweep(design.circuit, f)}
     if design.fullwave:
-        networks[", full wave"] = design.fullwave.network
+        networks = {"": design.fullwave.network, " by the formulas": networks[""]}
     hertz, label = frequency_scale(f[-1])
     for name, network in networks.items():
         x, style = network.f / hertz, "--" if name else "-"

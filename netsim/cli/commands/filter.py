@@ -35,7 +35,7 @@ from netsim.cli.terminal import MISSED, print_json, print_summary
 @click.option("--iris-thickness", metavar="LENGTH", help="By default about 1/23 of the guide's width.")
 @click.option("-o", "--output", metavar="FILE", help="Write the netlist here instead of printing it.")
 @options.plot
-@click.option("--fullwave", is_flag=True, help="Check a microstrip design with the full-wave solver.")
+@click.option("--fullwave", is_flag=True, help="Retune a microstrip design by the full-wave solver.")
 @options.as_json
 def command(kind: str, output: str | None, plot: str | None, as_json: bool, **choices: Any) -> None:
     """Design a filter, as a netlist.

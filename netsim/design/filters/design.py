@@ -11,6 +11,7 @@ import numpy as np
 from netsim import units
 from netsim.design.demands import LEAST_FEATURE, band_edges, positive, refuse_unless
 from netsim.design.filters.boards import FilterBoard
+from netsim.design.filters.fullwave import retuned_by_fullwave
 from netsim.design.filters.lines import line_filter
 from netsim.design.filters.lumped import LumpedParts, lumped
 from netsim.design.filters.prototypes import Prototype
@@ -90,7 +91,7 @@ def design_filter(
         min_gap: The narrowest gap or opening, likewise.
         iris_thickness: In m or as text; by default about a twenty-third of the guide's width.
         output: A file to write the netlist to, even if the specification is missed.
-        fullwave: Checks a microstrip design with the full-wave solver, and gives its figures as `fullwave`.
+        fullwave: Whether to retune and judge a microstrip design by the full-wave solver, in a few solutions.
 
     Returns:
         The netlist, its circuit and its figures. If `ok` is false, `problems` says why.
@@ -148,7 +149,15 @@ def design_filter(
 
     with quietly():
         design = _of_least_order(spec, order, lambda order: _of_order(spec, order, template_of, series))
-    sweep(design.circuit, np.unique(spec.pass_bands))  # The models' warnings about the pass band.
+    if fullwave:
+        prototype = spec.prototype(design.order)
+        with quietly():
+            template = template_of(spec, prototype)
+        values = retuned_by_fullwave(spec, design, template)
+        with quietly():
+            design = judged(spec, prototype, template, values, fullwave=True)
+    else:
+        sweep(design.circuit, np.unique(spec.pass_bands))  # The models' warnings about the pass band.
     if output is not None:
         write_text(output, design.netlist)
     if fullwave:

@@ -35,7 +35,7 @@ def coupled_filter(board: FilterBoard, prototype: Prototype) -> FilterTemplate:
     if spec.form == "hairpin":
         template.notes.append(
             "The coupling between a hairpin's own arms and around its turns is not modelled, and can move the "
-            "band by a few percent. In microstrip, check with netsim sweep --fullwave."
+            "band by a few percent. In microstrip, --fullwave takes it into account."
         )
     head, tail = board.feeds()
     chain, sized = [], set()

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from netsim import units
+from netsim.analysis.fullwave.choice import with_fullwave
 from netsim.circuit import Circuit
 from netsim.constants import FloatArray
 from netsim.design.filters.prototypes import Prototype
@@ -24,6 +25,9 @@ _SLACK_DB = 0.1
 """By which the return loss may miss the demand, since the peaks are tuned to lie on it."""
 _HEAVY_LOSS_DB = 3.0
 _TOLERANCES = {units.LENGTH: "10um", units.RESISTANCE: "1%", units.INDUCTANCE: "2%", units.CAPACITANCE: "2%"}
+_BY_FULL_WAVE = (
+    "Tuned and judged by the full-wave solver. Without --fullwave, the netlist gives other figures."
+)
 _NARROWEST = {"bandpass": 0.4, "bandstop": 0.4}
 """Below this bandwidth, stubs need extreme impedances."""
 
@@ -61,7 +65,7 @@ class FilterDesign(Summarised):
         least, most = self.insertion_loss_db
         yield (
             f"{self.response.capitalize()} {self.kind} of order {self.order}, {self.form}: "
-            f"{'meets' if self.ok else 'MISSES'} the specification{' by the formulas' * bool(self.fullwave)}"
+            f"{'meets' if self.ok else 'MISSES'} the specification"
         )
         yield (
             f"  From {bands}: return loss {self.return_loss_db:.2f} dB, "
@@ -79,21 +83,27 @@ def passes(design: FilterDesign, spec: FilterSpecification) -> bool:
 
 
 def judged(
-    spec: FilterSpecification, prototype: Prototype, template: FilterTemplate, values: FilterValues
+    spec: FilterSpecification,
+    prototype: Prototype,
+    template: FilterTemplate,
+    values: FilterValues,
+    fullwave: bool = False,
 ) -> FilterDesign:
     body = [*template.params(values), *template.media, "", *template.body]
-    circuit = loads("\n".join(body), dialect="native")
+    circuit = with_fullwave(loads("\n".join(body), dialect="native"), fullwave)
     values = {name: float(circuit.params[name]) for name in values}
-
-    def levels(f: FloatArray) -> FloatArray:
-        """The return loss and the insertion loss."""
-        return np.asarray(-20 * np.log10(abs(scattering(circuit, {}, f)[:, :, 0].T) + 1e-300))
 
     spread = (1 - np.cos(np.linspace(0, math.pi, 40 * prototype.order + 201))) / 2
     f = np.concatenate([low + (high - low) * spread for low, high in spec.pass_bands])
-    reflected, lost = levels(f)
     stops = np.array(spec.stops or spec.skirts(min(prototype.omega_at(10 * max(spec.epsilon, 1)), 4)))
-    attenuation = [(float(stop), float(db)) for stop, db in zip(stops, levels(stops)[1], strict=True)]
+    skirts, swept = spec.skirts(SKIRT), _swept(spec, stops)
+    # All in one sweep. The full-wave solver's mesh depends on its range, so that is the netlist's.
+    s = scattering(circuit, {}, np.concatenate([f, stops, skirts, swept if fullwave else []]))
+    levels = -20 * np.log10(abs(s[:, :, 0].T) + 1e-300)
+    (reflected, lost), (_, rejected), on_skirts, _ = np.split(
+        levels, np.cumsum([len(f), len(stops), len(skirts)]), axis=1
+    )
+    attenuation = [(float(stop), float(db)) for stop, db in zip(stops, rejected, strict=True)]
 
     problems = []
     if reflected.min() < spec.return_loss_db - _SLACK_DB:
@@ -101,8 +111,7 @@ def judged(
             f"The return loss is {reflected.min():.2f} dB at {hertz(f[reflected.argmin()], 4)}, "
             f"where {spec.return_loss_db:.2f} dB is asked for."
         )
-    skirts = spec.skirts(SKIRT)
-    for skirt, (back, through) in zip(skirts, levels(skirts).T, strict=True):
+    for skirt, (back, through) in zip(skirts, on_skirts.T, strict=True):
         if through - back < 20 * math.log10(skirt_level(spec, prototype)):
             problems.append(
                 f"The skirt is too shallow for this order: {through:.1f} dB at {hertz(skirt, 4)}."
@@ -117,7 +126,7 @@ def judged(
     if weak:
         problems.append(_steeper(spec))
 
-    notes = list(template.notes)
+    notes = [_BY_FULL_WAVE] if fullwave else list(template.notes)
     if lost.min() > _HEAVY_LOSS_DB:
         notes.append(
             f"The pass band loses at least {lost.min():.1f} dB. Less lossy materials, a wider band or a lower "
@@ -138,8 +147,8 @@ def judged(
     heading = [_title(spec, prototype.order), *notes, *problems]
     text = [
         *(f"# {line}" for paragraph in heading for line in textwrap.wrap(paragraph, 108)),
-        f"# To tune it again: netsim optimize FILE --vary {','.join(values)}",
-        _sweep(spec, stops),
+        f"# To tune it again: netsim optimize FILE --vary {','.join(values)}{' --fullwave' * fullwave}",
+        f".sweep {_spelled(swept[0])} {_spelled(swept[1])} 601",
         "",
         *body,
         "",
@@ -164,7 +173,7 @@ def judged(
         problems=problems,
         notes=notes,
         netlist=netlist,
-        circuit=loads(netlist, dialect="native"),
+        circuit=with_fullwave(loads(netlist, dialect="native"), fullwave),
     )
 
 
@@ -181,7 +190,7 @@ def _title(spec: FilterSpecification, order: int) -> str:
     )
 
 
-def _sweep(spec: FilterSpecification, stops: FloatArray) -> str:
+def _swept(spec: FilterSpecification, stops: FloatArray) -> tuple[float, float]:
     low, high = spec.span
     if spec.kind == "bandpass":
         low, high = max(low / 10, low - 1.5 * (high - low)), high + 1.5 * (high - low)
@@ -189,7 +198,7 @@ def _sweep(spec: FilterSpecification, stops: FloatArray) -> str:
         low, high = low / 100, 3 * high
     else:
         low, high = low / 100, spec.pass_bands[-1][1]
-    return f".sweep {_spelled(min(low, stops.min()))} {_spelled(max(high, stops.max()))} 601"
+    return min(low, stops.min()), max(high, stops.max())
 
 
 def _obstacles(spec: FilterSpecification, template: FilterTemplate, values: FilterValues) -> list[str]:

@@ -24,6 +24,8 @@ from netsim.solver.sweep import sweep
 SKIRT = 1.25
 """The Ω by which the pass band must have ended."""
 
+FilterModel = Callable[[Circuit, FilterValues, FloatArray], ComplexArray]
+"""Gives S as `scattering` does."""
 _Misses = Callable[[FilterValues], FloatArray]
 _MOST_STEPS, _MOST_DAMPINGS = 30, 8
 _NUDGE, _LONGEST_STEP = 1e-4, 0.5
@@ -89,8 +91,14 @@ def solved(misses: _Misses, knobs: Mapping[str, Knob], start: FilterValues, enou
 
 
 class FilterTuner:
-    def __init__(self, spec: FilterSpecification, prototype: Prototype, template: FilterTemplate) -> None:
-        self.spec, self.prototype, self.template = spec, prototype, template
+    def __init__(
+        self,
+        spec: FilterSpecification,
+        prototype: Prototype,
+        template: FilterTemplate,
+        model: FilterModel = scattering,
+    ) -> None:
+        self.spec, self.prototype, self.template, self._model = spec, prototype, template, model
         self.circuit, self._skirt_level = template.circuit(), skirt_level(spec, prototype)
         # Ripples are evenly spaced in the angle whose cosine is Ω.
         f = spec.frequencies(np.cos(np.linspace(0, math.pi, _POINTS_A_RIPPLE * (prototype.order + 1))))
@@ -130,7 +138,7 @@ class FilterTuner:
         f, wanted = spec.frequencies(omega), self.prototype.characteristic(omega) / spec.epsilon
 
         def misses(trial: FilterValues) -> FloatArray:
-            s = scattering(circuit, trial, f)
+            s = self._model(circuit, trial, f)
             ratio = s[:, 0, 0] / s[:, 1, 0] / spec.epsilon
             if spec.response == "bessel":
                 return np.asarray(weights * (np.arcsinh(abs(ratio)) - np.arcsinh(abs(wanted)))[:-1])
@@ -160,7 +168,7 @@ class FilterTuner:
 
     def _peaks(self, values: FilterValues) -> FloatArray:
         """The reflection at the band's edges and at its peaks, in nepers above the demand."""
-        power = abs(scattering(self.circuit, values, self._f)[:, 0, 0]) ** 2
+        power = abs(self._model(self.circuit, values, self._f)[:, 0, 0]) ** 2
         peaks = [power[np.isin(self._f, self.spec.span)]]
         for band in np.split(power, np.cumsum([len(band) for band in self._bands]))[:-1]:
             before, at, after = band[:-2], band[1:-1], band[2:]
@@ -170,7 +178,7 @@ class FilterTuner:
 
     def _shortfalls(self, values: FilterValues) -> FloatArray:
         """In nepers: through the pass bands, on the skirts, and at the stop frequencies."""
-        s = abs(scattering(self.circuit, values, self._f)) + 1e-300
+        s = abs(self._model(self.circuit, values, self._f)) + 1e-300
         spec, skirts = self.spec, slice(self._passing, self._passing + len(self.spec.edges))
         return np.concatenate(
             [

@@ -157,6 +157,12 @@ def match(  # type: ignore[misc]
             result = match_load(target, builder, choices, source, z0, choose, output)
         else:
             result = match_band(target, builder, wanted, source, z0, choose, output)
-    if fullwave and has_copper(result.chosen.circuit):
-        return dataclasses.replace(result, fullwave=check_fullwave(result.chosen.circuit, [edges]))
-    return result
+    if not (fullwave and has_copper(result.chosen.circuit)):
+        return result
+    check = check_fullwave(result.chosen.circuit, [edges])
+    if isinstance(result, BandMatching) and result.ok and not wanted.is_met(check.return_loss_db):
+        note = (
+            f"By full wave it MISSES the return loss of {level:g} dB. netsim optimize --fullwave retunes it."
+        )
+        result = dataclasses.replace(result, ok=False, notes=(*result.notes, note))
+    return dataclasses.replace(result, fullwave=check)
