@@ -41,8 +41,8 @@ def _around(band: tuple[float, float], known: tuple[float, float]) -> FloatArray
     """The frequencies that a match's own sweep may ask for."""
     low, high = band
     reach = high - low or low / 2
-    ends = np.clip([max(low - reach, low / 2), high + reach], *known)
-    return merge([np.linspace(*ends, _POINTS), np.clip(band, *known)])
+    start, stop = np.clip([max(low - reach, low / 2), high + reach], *known)
+    return merge([np.linspace(start, stop, _POINTS), np.clip(band, *known)])
 
 
 def solved_load(load: MatchLoad, builder: Builder, band: tuple[float, float]) -> MatchLoad:

@@ -141,7 +141,8 @@ class StandardSearch:
     def _branched(self, x: FloatArray, bar: float) -> FloatArray | None:
         """Standard values whose height is below `bar`, if the effort suffices to find some."""
         # Those whose steps matter most are fixed first, while the others can still make up for them.
-        order = sorted(self._values, key=lambda k: np.ptp(self._beside(k, x[k])) / self._space.reach[k])
+        steps = {k: np.diff(self._beside(k, float(x[k]))).item() for k in self._values}
+        order = sorted(steps, key=lambda k: steps[k] / self._space.reach[k])
         waiting = [_Branch(self._sparse.rank(x).height, len(order), tuple(x), 0)]
         best, left = None, self._effort.branches * len(order)
         while waiting and left > 0:

@@ -31,7 +31,7 @@ class SearchSpace:
 
     def of(self, chosen: BoolArray) -> SearchSpace:
         """That of some of the variables."""
-        return SearchSpace([self.variables[k] for k in np.flatnonzero(chosen)])
+        return SearchSpace([self.variables[k] for k in np.flatnonzero(chosen).tolist()])
 
     def scale(self, x: FloatArray) -> FloatArray:
         """The size of a large step from `x`."""

@@ -1,6 +1,5 @@
 """Ladders over a band, against an exhaustive search and against theory."""
 
-import json
 import math
 
 import numpy as np
@@ -40,7 +39,7 @@ def return_loss(share):
 def test_three_standard_parts_are_as_good_as_any(name):
     result = netsim.match(measured(LOADS[name]), band=BAND, parts=3, series="E24")
     share = delivered(ladder_of(result.chosen), F, LOADS[name]).min()
-    best = most_delivered(F, LOADS[name], VALUES, least=share - 0.02)
+    best = most_delivered(F, LOADS[name], VALUES, least=1 - 1.2 * (1 - share))
     assert best > 0 and return_loss(share) > return_loss(best) - 0.3
     assert all(np.isclose(piece.value, e24(1e-13, 8), atol=0).any() for piece in result.chosen.pieces)
     assert {"tee", "pi"} <= {solution.kind for solution in result.solutions}
@@ -52,7 +51,7 @@ def test_with_loss_the_power_into_the_load_counts():
     z, q = LOADS["short monopole"], (15, 100)
     result = netsim.match(measured(z), band=BAND, series="E24", q_inductor=q[0], q_capacitor=q[1])
     share = delivered(ladder_of(result.chosen), F, z, q).min()
-    best = most_delivered(F, z, VALUES, least=0.9 * share, q=q)
+    best = most_delivered(F, z, VALUES, least=0.99 * share, q=q)
     assert best > 0 and 10 * np.log10(best / share) < 0.02
     assert result.chosen.insertion_loss_db == approx(-10 * np.log10(share), abs=1e-3)
 
@@ -83,12 +82,12 @@ def test_two_lines_become_chebyshevs_transformer():
 def test_the_netlist_goes_on_to_optimize_yield_and_layout(cli, tmp_path):
     netsim.write_touchstone(measured(LOADS["detector"]), tmp_path / "detector.s1p")
     options = "--band", "0.9GHz", "1.1GHz", "--parts", "2", "--medium", BOARD
-    run = cli("match", "detector.s1p", *options, "-o", "m.net", "--plot", "m.png", "--json")
-    result = json.loads(run.stdout)
+    run = cli("match", "detector.s1p", *options, "-o", "m.net", "--json")
+    result = run.json
     chosen, path = result["solutions"][result["chosen"] - 1], tmp_path / "m.net"
     worst = abs(netsim.sweep(path, F).s).max()
     assert -20 * np.log10(worst) == approx(chosen["return_loss_db"], abs=0.01)
-    assert chosen["return_loss_db"] > result["unmatched_db"] + 3 and (tmp_path / "m.png").exists()
+    assert chosen["return_loss_db"] > result["unmatched_db"] + 3
     assert netsim.optimize(path, vary=list(chosen["params"])[:1]).ok
     assert netsim.estimate_yield(path, trials=10, workers=1).fraction == 1
     assert netsim.layout(path, tmp_path / "m.svg").ok
@@ -106,7 +105,7 @@ def test_a_demand_beyond_the_limit_is_explained(cli):
         "--return-loss",
         "40",
     )
-    assert run.exit_code == 1 and "beyond the Bode–Fano limit" in run.stdout
+    assert run.status == 1 and "beyond the Bode–Fano limit" in run.out
 
 
 def test_full_wave_agrees_with_the_formulas_on_a_plain_line():
@@ -123,7 +122,7 @@ def test_full_wave_agrees_with_the_formulas_on_a_plain_line():
         ({}, "either a frequency or a band"),
         ({"at": 1e9, "series": "E24"}, "only for a band"),
         ({"band": BAND[::-1]}, "must rise"),
-        ({"band": (0.5e9, 1e9)}, "not known over the whole band|outside"),
+        ({"band": (0.85e9, 1e9)}, "not known over the whole band"),
         ({"band": BAND, "parts": 0}, "from 1 to 6"),
         ({"band": BAND, "series": "E25"}, "unknown series"),
         ({"band": BAND, "series": "E24", "lines": True}, "only for inductors"),

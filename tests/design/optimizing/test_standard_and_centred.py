@@ -1,7 +1,5 @@
 """Standard values against an exhaustive search, and centring against yields that are known exactly."""
 
-import json
-
 import numpy as np
 import pytest
 from pytest import approx
@@ -49,7 +47,7 @@ def test_continuous_values_make_up_for_standard_ones(cli, tmp_path):
         ".goal S11 below -60dB at 1GHz\n"
     )
     run = cli("optimize", "tank.net", "--vary", "c=E3,l=4nH:7nH", "-o", "out.net", "--json")
-    result = json.loads(run.stdout)
+    result = run.json
     assert result["ok"] and result["series"] == {"c": "E3"} and result["params"]["c"]["value"] == 4.7e-12
     assert result["params"]["l"]["value"] == approx(1 / (4.7e-12 * (2e9 * np.pi) ** 2), rel=3e-3)
     assert "c=4.7pF" in (tmp_path / "out.net").read_text()
@@ -76,7 +74,7 @@ def test_centring_weighs_goals_by_their_spread(cli, tmp_path):
     # All pass for r from 89 to 91, but the weight pulls the widest margin up to 97.
     goals = ".goal resistance(S11) above 80 at 1GHz weight=8\n.goal resistance(S11) below 100 at 1GHz\n"
     (tmp_path / "r.net").write_text(f".param r=70\nport P1 a\nload L a z=r\n{goals}.tolerance r 9\n")
-    result = json.loads(cli("optimize", "r.net", "--vary", "r", "--centre", "-o", "c.net", "--json").stdout)
+    result = cli("optimize", "r.net", "--vary", "r", "--centre", "-o", "c.net", "--json").json
     start, tuned, centred = (result["centring"][stage]["fraction"] for stage in ("start", "tuned", "centred"))
     assert (start, centred) == (0, 1) and tuned < 0.8
     assert 89 < netsim.load(tmp_path / "c.net").params["r"] < 91

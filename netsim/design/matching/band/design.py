@@ -36,6 +36,8 @@ from netsim.solver.sweep import warn_of_validity
 _EVEN_POINTS, _MOST_POINTS, _SWEEP_POINTS = 101, 501, 401
 _OF_A_LENGTH = 3
 """How many ladders with the same number of pieces are listed."""
+_LOSS_WEIGHTS = 0.3, 0.08, 0.02
+"""While the demand on the return loss is missed, dissipation counts for less and less."""
 _TUNERS = ("tee", "pi")
 
 
@@ -63,13 +65,13 @@ def match_band(
     with progress.task("Matching", choices.parts + 1) as advance, quietly():
         is_real = builder.draft is not None
         built = [trial.built(ladder, is_real) for ladder in _short_list(family, choices, advance)]
-        if family.is_lossy and not any(choices.is_met(x.solution.return_loss_db) for x in built):
-            # The demand may be had for some more loss. A search without loss cannot meet it with an attenuator.
-            ladders = _short_list(family.lossless(), choices, lambda _: advance(0))
-            others = [trial.built(ladder, is_real, counts_loss=False) for ladder in ladders]
-            highest = max(x.solution.return_loss_db for x in [*built, *others])
-            least = min(highest, choices.return_loss or 0)
-            built += [x for x in others if x.solution.pieces and x.solution.return_loss_db >= least]
+        for weight in _LOSS_WEIGHTS if family.is_lossy else ():
+            if any(choices.is_met(x.solution.return_loss_db) for x in built):
+                break
+            family.loss_weight = weight
+            ladders = _short_list(family, choices, lambda _: advance(0))
+            others = [trial.built(ladder, is_real) for ladder in ladders]
+            built += [x for x in others if choices.is_met(x.solution.return_loss_db)]
     bare = built[0].solution
     built = _worth_listing(built)
     solutions = tuple(dataclasses.replace(x.solution, number=k) for k, x in enumerate(built, 1))
@@ -165,13 +167,13 @@ class _LadderTrial:
     f: FloatArray
     in_band: BoolArray
 
-    def built(self, ladder: Ladder, is_real: bool, counts_loss: bool = True) -> _BuiltLadder:
+    def built(self, ladder: Ladder, is_real: bool) -> _BuiltLadder:
         bench, family = self.bench, self.bench.family
         wiring = bench.wiring(ladder)
         values = as_written(wiring)
         if is_real and values:
             points = few_points(family, 2 * len(ladder.codes) + 4)
-            values = bench.retuned(wiring, family.ends.f[points], counts_loss)
+            values = bench.retuned(wiring, family.ends.f[points])
         s11, delivered = response_of(bench.circuit(wiring, values), self.f)
         worst, least = max(float(abs(s11[self.in_band]).max()), 1e-15), float(delivered[self.in_band].min())
         figures = -20 * math.log10(worst), max(0.0, -10 * math.log10(least))

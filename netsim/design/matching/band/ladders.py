@@ -1,7 +1,7 @@
 """Ladders between a source and a load, evaluated many at a time.
 
-A ladder is a row of codes, one for each piece from the load on. Its cost at a frequency is the available power over
-the power that reaches the load, less 1. Without loss that is |S11|²/(1 − |S11|²).
+A ladder is a row of codes, one for each piece from the load on. Its cost at a frequency is the power reflected and
+dissipated over the power that reaches the load. Without loss that is |S11|²/(1 − |S11|²).
 """
 
 from __future__ import annotations
@@ -71,11 +71,14 @@ class BandEnds:
     def at_load(self, points: IntArray) -> tuple[ComplexArray, ComplexArray]:
         """V and I that put 1 W into it."""
         current = 1 / np.sqrt(self.load[points].real) + 0j
-        return self.load[points] * current, current
+        return self.load[points] * current, np.asarray(current)
 
-    def wave(self, v: ComplexArray, i: ComplexArray, points: IntArray) -> ComplexArray:
-        """The incident power wave that gives this V and I at the source."""
-        return (v + self.source[points] * i) / (2 * np.sqrt(self.source[points].real))
+    def incident(self, v: ComplexArray, i: ComplexArray, points: IntArray) -> ComplexArray:
+        """The power wave that gives this V and I at the source."""
+        return np.asarray((v + self.source[points] * i) / (2 * np.sqrt(self.source[points].real)))
+
+    def reflected(self, v: ComplexArray, i: ComplexArray, points: IntArray) -> ComplexArray:
+        return np.asarray((v - self.source[points].conj() * i) / (2 * np.sqrt(self.source[points].real)))
 
 
 class PieceFamily(ABC):
@@ -88,10 +91,8 @@ class PieceFamily(ABC):
     is_series: tuple[bool, ...]
     """By code."""
     is_lossy: bool
-
-    @abstractmethod
-    def lossless(self) -> PieceFamily:
-        """The same pieces without their loss."""
+    loss_weight = 1.0
+    """What dissipated power counts, where reflected power counts 1."""
 
     @abstractmethod
     def may_follow(self, first: int, second: int) -> bool:
@@ -129,8 +130,16 @@ class PieceFamily(ABC):
 
     def costs(self, codes: IntArray, x: FloatArray, points: IntArray) -> FloatArray:
         """By ladder and point."""
-        wave = self.ends.wave(*self.at_source(codes, x, points), points)
-        return np.asarray(np.maximum(wave.real**2 + wave.imag**2 - 1, PERFECT))
+        v, i = self.at_source(codes, x, points)
+        powers = (weight * (wave.real**2 + wave.imag**2) for weight, wave in self.waves(v, i, points))
+        return np.asarray(np.maximum(sum(powers) - self.loss_weight, PERFECT))
+
+    def waves(self, v: ComplexArray, i: ComplexArray, points: IntArray) -> list[tuple[float, ComplexArray]]:
+        """Weights and waves at the source. The sum of their weighted powers is the cost plus `loss_weight`."""
+        waves = [(self.loss_weight, self.ends.incident(v, i, points))]
+        if self.loss_weight < 1:
+            waves.append((1 - self.loss_weight, self.ends.reflected(v, i, points)))
+        return waves
 
     def judged(self, codes: Codes, x: FloatArray) -> Ladder:
         every = np.arange(len(self.ends.f))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import copy
 import math
 
 import numpy as np
@@ -86,11 +85,6 @@ class LineFamily(PieceFamily):
             )
         widest = _WIDEST * self._feed.wavelength * self.ends.centre / self.ends.f[-1]
         return np.unique(np.clip(sizes, least, max(widest, self._usual)))
-
-    def lossless(self) -> LineFamily:
-        family, (log_z0, per_radian) = copy.copy(self), self._tables
-        family.is_lossy, family._tables = False, np.stack([log_z0.real, 1j * per_radian.imag])
-        return family
 
     def may_follow(self, first: int, second: int) -> bool:
         if first == second == 0:

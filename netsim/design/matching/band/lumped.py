@@ -54,9 +54,6 @@ class LumpedFamily(PieceFamily):
     def _of_reactance(self, codes: IntArray, log_ohms: FloatArray) -> FloatArray:
         return np.where(codes % 2, -log_ohms, log_ohms) - math.log(math.tau * self.ends.centre)
 
-    def lossless(self) -> LumpedFamily:
-        return LumpedFamily(self.ends, None, None, self.series)
-
     def may_follow(self, first: int, second: int) -> bool:
         return self.is_series[first] != self.is_series[second] or first < second
 

@@ -80,7 +80,7 @@ class LadderBench:
         circuit.name, circuit.f = "match", self._f
         return circuit
 
-    def retuned(self, wiring: LadderWiring, f: FloatArray, counts_loss: bool) -> dict[str, float]:
+    def retuned(self, wiring: LadderWiring, f: FloatArray) -> dict[str, float]:
         """The values that suit the real parts, which have junctions and ends that the search left out."""
         names, circuit = [param.name for param in wiring.params], self.circuit(wiring, as_written(wiring))
         space = SearchSpace([Variable(p.name, None, p.value, p.low, p.high, p.value) for p in wiring.params])
@@ -92,7 +92,8 @@ class LadderBench:
                 )
             except IMPOSSIBLE:
                 return np.full(len(f), np.inf)
-            cost = 1 / delivered - 1 if counts_loss else abs(s11) ** 2
+            reflected = abs(s11) ** 2
+            cost = (reflected + self.family.loss_weight * (1 - reflected - delivered)) / delivered
             return np.asarray(np.sqrt(np.maximum(cost, PERFECT)))
 
         first = mismatch(space.start).max()

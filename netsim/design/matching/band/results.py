@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
+
 from netsim import units
 from netsim.circuit import Circuit
 from netsim.constants import ComplexArray, FloatArray
@@ -44,7 +46,7 @@ class BandSolution:
     @property
     def response(self) -> FloatArray:
         """|S11| there."""
-        return abs(self.gamma)
+        return np.abs(self.gamma)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +77,7 @@ class BandMatching(Summarised):
     @property
     def unmatched(self) -> FloatArray:
         """Its magnitude."""
-        return abs(self.gamma)
+        return np.abs(self.gamma)
 
     def _summary(self) -> Summary:
         low, high = map(hertz, self.band_hz)

@@ -58,11 +58,10 @@ def few_points(family: PieceFamily, count: int) -> IntArray:
 def _residuals(family: PieceFamily, codes: IntArray, x: FloatArray, points: IntArray) -> FloatArray:
     """By ladder, kind and point. The squares of the kinds add up to the cost."""
     v, i = family.at_source(codes, x, points)
-    source = family.ends.source[points]
-    reflected = (v - source.conj() * i) / (2 * np.sqrt(source.real))
+    reflected = family.ends.reflected(v, i, points)
     kinds = [reflected.real, reflected.imag]
     if family.is_lossy:
-        kinds.append(np.sqrt(np.maximum((v * i.conj()).real - 1, 0)))
+        kinds.append(np.sqrt(family.loss_weight * np.maximum((v * i.conj()).real - 1, 0)))
     return np.stack(kinds, axis=1)
 
 

@@ -94,7 +94,7 @@ def _best_within(
 ) -> Ladder | None:
     if bar <= PERFECT:
         return None
-    ends, code, row = family.ends, codes[-1], np.array(codes)
+    ends, code = family.ends, codes[-1]
     last = last[:: family.powers[code]]
     sizes = np.exp(family.powers[code] * last)
     grid = np.meshgrid(*windows, indexing="ij")
@@ -109,18 +109,9 @@ def _best_within(
             sample = _best_among(family, codes, x[some], last[(first + stop)[some] // 2], few)
             if sample.cost < bar:
                 best, bar = sample, sample.cost
-        v, i = family.at_source(row[:-1], x, points)
-        unit = family.unit[code, points]
-        slope = (
-            ends.wave(unit * i, 0 * v, points)
-            if family.is_series[code]
-            else ends.wave(0 * i, unit * v, points)
-        )
-        # |wave + slope·size|² < 1 + bar
-        ratio = np.atleast_2d(ends.wave(v, i, points) / slope)
-        half = np.sqrt(np.maximum((1 + bar) / (slope.real**2 + slope.imag**2) - ratio.imag**2, 0))
-        first = np.maximum(first, np.searchsorted(sizes, (-ratio.real - half).max(axis=1)))
-        stop = np.minimum(stop, np.searchsorted(sizes, (-ratio.real + half).min(axis=1)))
+        middle, half = _intervals(family, codes, x, points, bar)
+        first = np.maximum(first, np.searchsorted(sizes, (middle - half).max(axis=1)))
+        stop = np.minimum(stop, np.searchsorted(sizes, (middle + half).min(axis=1)))
         left = first < stop
         x, first, stop = x[left], first[left], stop[left]
         if not len(x):
@@ -128,12 +119,30 @@ def _best_within(
     # The cost is convex in the last part, so halving each interval finds its best value.
     stop = stop - 1
     while (open_ := np.flatnonzero(first < stop)).size:
-        middle = (first + stop)[open_] // 2
-        here, above = (_worst(family, codes, x[open_], last[k], every) for k in (middle, middle + 1))
-        first[open_] = np.where(above < here, middle + 1, first[open_])
-        stop[open_] = np.where(above < here, stop[open_], middle)
+        split = (first + stop)[open_] // 2
+        here, above = (_worst(family, codes, x[open_], last[k], every) for k in (split, split + 1))
+        first[open_] = np.where(above < here, split + 1, first[open_])
+        stop[open_] = np.where(above < here, stop[open_], split)
     found = _best_among(family, codes, x, last[first], every)
     return found if found.cost < bar * (1 - 1e-9) else best
+
+
+def _intervals(
+    family: LumpedFamily, codes: Codes, x: FloatArray, points: IntArray, bar: float
+) -> tuple[FloatArray, FloatArray]:
+    """By combination and point, the middle and half the width of the last part's sizes that cost less than `bar`."""
+    v, i = family.at_source(np.array(codes[:-1]), x, points)
+    unit = family.unit[codes[-1], points]
+    dv, di = (unit * i, 0 * v) if family.is_series[codes[-1]] else (0 * i, unit * v)
+    # Each wave changes in proportion to the size, so the cost is a·size² + 2b·size + c.
+    a, b, c = np.zeros((3, len(x), len(points)))
+    for (weight, wave), (_, slope) in zip(
+        family.waves(v, i, points), family.waves(dv, di, points), strict=True
+    ):
+        a += weight * (slope.real**2 + slope.imag**2)
+        b += weight * (wave * slope.conj()).real
+        c += weight * (wave.real**2 + wave.imag**2)
+    return -b / a, np.sqrt(np.maximum(b**2 - a * (c - family.loss_weight - bar), 0)) / a
 
 
 def _worst(
