@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -156,7 +157,7 @@ class GoalSearch:
         )
         return lower_highest(
             rows,
-            lambda at: space.jacobian(rows, at, rows(at)),
+            functools.partial(space.jacobian, rows),
             x,
             (space.low, space.high),
             np.minimum(space.reach, space.high - space.low),

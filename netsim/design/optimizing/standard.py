@@ -22,7 +22,7 @@ from netsim.design.search.variables import Variable
 _BELOW_START = 100
 _SCREEN_POINTS, _BRANCH_POINTS = 9, 41
 _CHECKED_AT_ONCE = 64
-_MOST_MOVES = 8
+_MOST_MOVES, _MOST_BRANCHES = 8, 200
 _GAIN = 2e-3
 """The least by which a branch must promise to do better: 0.02 dB on a limit of −20 dB."""
 
@@ -144,7 +144,11 @@ class StandardSearch:
         steps = {k: np.diff(self._beside(k, float(x[k]))).item() for k in self._values}
         order = sorted(steps, key=lambda k: steps[k] / self._space.reach[k])
         waiting = [_Branch(self._sparse.rank(x).height, len(order), tuple(x), 0)]
-        best, left = None, self._effort.branches * len(order)
+        # Later starts often lead to the same valley, and get less of the effort.
+        best, left = (
+            None,
+            min(self._effort.branches * len(order), _MOST_BRANCHES) // (1 + 3 * len(self._searched)),
+        )
         while waiting and left > 0:
             branch = heapq.heappop(waiting)
             if branch.height > bar - _GAIN:

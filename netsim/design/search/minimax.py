@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
 
 import numpy as np
@@ -16,7 +17,7 @@ _FORBIDDEN = 1e3
 
 def lower_highest(
     rows: ResidualFunction,
-    jacobian: Callable[[FloatArray], FloatArray],
+    jacobian: Callable[[FloatArray, FloatArray], FloatArray],
     x: FloatArray,
     box: tuple[FloatArray, FloatArray],
     scale: FloatArray,
@@ -27,6 +28,7 @@ def lower_highest(
     """The best values that were tried from `x`. The search is content at `floor`.
 
     Rows that are not lowered must stay at or below 0. `scale` is the size of a large step of each variable.
+    `jacobian` gets the values and their rows.
     """
     from scipy.optimize import minimize
 
@@ -41,10 +43,14 @@ def lower_highest(
     def values_at(u: FloatArray) -> FloatArray:
         return np.clip(x + u[:-1] * scale, low, high)
 
+    @functools.lru_cache(maxsize=1)
+    def rows_at(u: tuple[float, ...]) -> FloatArray:
+        return rows(values_at(np.array(u)))
+
     # The last unknown is the height that all lowered rows must stay below.
     def room(u: FloatArray) -> FloatArray:
         nonlocal best, least
-        found = rows(values_at(u))
+        found = rows_at(tuple(u))
         reached = max(float(found[lowered].max()), floor)
         if reached < least - 1e-6 and (found[~lowered] <= HELD_WITHIN).all():
             best, least = values_at(u), reached
@@ -60,7 +66,7 @@ def lower_highest(
         constraints={
             "type": "ineq",
             "fun": room,
-            "jac": lambda u: np.column_stack([-jacobian(values_at(u)) * scale, lowered]),
+            "jac": lambda u: np.column_stack([-jacobian(values_at(u), rows_at(tuple(u))) * scale, lowered]),
         },
         options={"maxiter": 60, "ftol": tolerance},
     )

@@ -168,11 +168,11 @@ def test_nonsense_is_refused(choices, words):
 
 
 def test_full_wave_retunes_what_the_formulas_miss():
-    options = {"band": (9.8e9, 10.2e9), "order": 1, "return_loss_db": 8, "form": "hairpin"}
+    options = {"band": (9.7e9, 10.3e9), "order": 1, "return_loss_db": 10, "form": "edge_coupled"}
     design = design_filter("bandpass", medium="microstrip er=3.55 h=0.508mm", fullwave=True, **options)
     circuit, f = netsim.loads(design.netlist), np.linspace(*options["band"], 5)
     formulas, solved = (abs(netsim.sweep(circuit, f, fullwave=x).s[:, 0, 0]).max() for x in (False, True))
-    assert design.ok and -20 * np.log10(solved) > 7.9 and -20 * np.log10(formulas) < 6
+    assert design.ok and -20 * np.log10(solved) > 9.9 and -20 * np.log10(formulas) < 9.5
     assert "full wave" in repr(design) and len(netsim.plot(design).axes) == 2
     with pytest.raises(netsim.NetsimError, match="only a filter in microstrip"):
         design_filter("bandpass", medium=STRIPLINE, fullwave=True, **options)

@@ -132,3 +132,9 @@ def test_full_wave_agrees_with_the_formulas_on_a_plain_line():
 def test_mistakes_are_named(options, message):
     with pytest.raises(netsim.NetsimError, match=message):
         netsim.match(measured(LOADS["detector"]), **options)
+
+
+def test_a_balanced_load_gets_no_microstrip():
+    dipole = netsim.loads("port P1 a b\nresistor R a b 73")
+    with pytest.raises(netsim.NetsimError, match="returns through the ground"):
+        netsim.match(dipole, band=BAND, medium=BOARD)

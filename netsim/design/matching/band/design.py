@@ -12,6 +12,7 @@ import numpy as np
 
 from netsim import progress
 from netsim.analysis.stability import warn_of_instability
+from netsim.circuit import GROUND
 from netsim.constants import BoolArray, FloatArray
 from netsim.design.matching.band.bode_fano import BodeFano, bode_fano
 from netsim.design.matching.band.choices import BandChoices
@@ -50,6 +51,11 @@ def match_band(
     choose: int | str | None,
     output: PathLike | None,
 ) -> BandMatching:
+    if builder.draft and builder.draft.model.kind == "microstrip" and load.nodes[1] != GROUND:
+        raise ParameterError(
+            f"microstrip returns through the ground, but port {load.port} of {load.name} does not",
+            "Put a balun in front of the load, or match it with lumped parts or --lines.",
+        )
     feed, ohms, in_guide = impedances(source, z0, load.ohms, builder)
     judged, swept = _frequencies(load, choices.band, builder.cutoff)
     ends = _ends(load, judged[:: 1 + len(judged) // _MOST_POINTS], judged[-1], feed, builder, in_guide)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -102,7 +103,7 @@ class LadderBench:
             return np.asarray(mismatch(x) / first)
 
         box, scale = (space.low, space.high), 0.2 * np.maximum(space.start, space.start.mean())
-        x = lower_highest(rows, lambda x: space.jacobian(rows, x, rows(x)), space.start, box, scale, 0, 1e-3)
+        x = lower_highest(rows, functools.partial(space.jacobian, rows), space.start, box, scale, 0, 1e-3)
         return as_written(wiring, x.tolist())
 
     def goals(

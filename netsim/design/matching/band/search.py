@@ -106,8 +106,8 @@ def _polished(family: PieceFamily, ladder: Ladder) -> Ladder:
     def rows(x: FloatArray) -> FloatArray:
         return np.sqrt(family.costs(codes, x.reshape(*x.shape[:-1], *shape), points) / ladder.cost)
 
-    def jacobian(x: FloatArray) -> FloatArray:
-        return np.asarray((rows(x + _STEP * np.eye(len(x))) - rows(x)).T / _STEP)
+    def jacobian(x: FloatArray, here: FloatArray) -> FloatArray:
+        return np.asarray((rows(x + _STEP * np.eye(len(x))) - here).T / _STEP)
 
     start, box = ladder.x.ravel(), (family.low[codes].ravel(), family.high[codes].ravel())
     x = lower_highest(rows, jacobian, start, box, np.full(len(start), 0.3), np.sqrt(PERFECT / ladder.cost))
