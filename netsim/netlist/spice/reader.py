@@ -165,13 +165,15 @@ class _SpiceTranslator:
             self._top.out.comment(card.rest)
             return
         first, *rest = card.remark.lower().split() or [""]
-        elements = self._gathered.top.cards(*"rlcviefghtoxp")
-        nodes = {"0", *(word for element in elements for word in element.text.lower().split()[1:3])}
-        is_element = first[:1] in "rlcviefghktoxp" and len(rest) > 2 and not nodes.isdisjoint(rest[:2])
+        is_element = first[:1] in "rlcviefghktoxp" and len(rest) > 2 and self._has_any_node(rest[:2])
         if is_element or (first[:1] == "." and first != ".title"):
             self._top.warn(
                 "the first line of a SPICE deck is its title, and is not read; add a line above it"
             )
+
+    def _has_any_node(self, names: list[str]) -> bool:
+        elements = self._gathered.top.cards(*"rlcviefghtoxp")
+        return "0" in names or any(word in names for x in elements for word in x.text.lower().split()[1:3])
 
     def _defer(self, definition: SpiceDefinition) -> None:
         assert definition.header is not None

@@ -64,6 +64,8 @@ def plain_number(text: str) -> float | None:
     """The value of a number, unless it is spelled in a way over which SPICEs differ or users slip."""
     if text[-1].isdigit():
         return units.bare(text)
+    if text[-1] in "fpnumk" and (value := units.bare(f"{text[:-1]}e{_POWERS[text[-1]]}")) is not None:
+        return value
     found = None if "M" in text else _PLAIN_NUMBER.fullmatch(text.lower())
     return units.bare(f"{found[1]}e{int(found[2] or 0) + _power(found[3] or '')}") if found else None
 

@@ -21,7 +21,7 @@ from netsim.solver.wiring import NodePair
 # Past this many updates a point, numpy's lists of targets are too large, and SuperLU is the better tool.
 _MOST_UPDATES_IN_NUMPY = 30_000_000
 # Fewer points than this are solved one by one in less time than a new tape takes to plan.
-_FEWEST_FOR_A_TAPE = 16
+_FEWEST_FOR_A_TAPE = 6
 # Where among the points the pivots are chosen. Not in the middle, where a design has its exact resonances.
 _FIRST_PROBE, _LATER_PROBES = 0.46, (0.55, 0.3, 0.8)
 
