@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import click
@@ -70,13 +70,3 @@ dialect = click.option(
     type=click.Choice(["native", "spice", "qucs"], case_sensitive=False),
     help="The netlist's language, where its extension and content do not tell.",
 )
-
-
-def no_fullwave(why: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """For a command that cannot take `--fullwave`, to say what to do instead."""
-
-    def refuse(_context: click.Context, _option: click.Parameter, given: bool) -> None:
-        if given:
-            raise click.UsageError(f"--fullwave does not work here, since {why}")
-
-    return click.option("--fullwave", is_flag=True, hidden=True, expose_value=False, callback=refuse)
