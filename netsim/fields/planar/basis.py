@@ -124,7 +124,10 @@ class Basis:
         shared, place, step = _overlap(self._start, self._step, np.array([line[0]]), np.array([line[1]]))
         side = np.flatnonzero(shared)
         if not len(side):
-            raise SolverError("there is no copper at one of its terminals", "Add a short line there.")
+            raise SolverError(
+                "one of its terminals lies inside a junction or off the copper",
+                "Give it a line that is longer than half the width of the strip which that line meets.",
+            )
         if not is_edge:
             self._open_length[side] += abs(step[side])
         unknown = self._new(len(side))
