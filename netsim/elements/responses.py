@@ -232,7 +232,7 @@ class TwoPort(NamedTuple):
         if (grows := exponent.real < 0).any():
             exponent = np.where(grows, -exponent, exponent)
         # Everything is scaled by exp(−γl), which keeps a long guide below cutoff from overflowing.
-        decay, sinh = _decay_and_sinh(exponent)
+        decay, sinh = decay_and_sinh(exponent)
         cosh = 1 - sinh
         if (tiny := abs(exponent.real) + abs(exponent.imag) < 1e-150).any():
             sinh, exponent = np.where(tiny, 1, sinh), np.where(tiny, 1, exponent)
@@ -283,7 +283,7 @@ class TwoPort(NamedTuple):
         )
 
 
-def _decay_and_sinh(x: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
+def decay_and_sinh(x: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
     """exp(−x), and sinh(x)·exp(−x) to full precision near 0. Complex exp and expm1 take three times as long."""
     size, sine, cosine = np.exp(-x.real), np.sin(x.imag), np.cos(x.imag)
     decay, sinh = np.empty_like(x, complex), np.empty_like(x, complex)

@@ -34,7 +34,7 @@ _NO_COLUMNS = NetsimError, ValueError, TypeError
 # Enough to hide Python's overhead, and few enough for the arrays to stay in the processor's cache.
 _POINTS_AT_ONCE = 60_000
 # Where the kernel does it all, there is no array but S.
-_POINTS_IN_THE_KERNEL = 250_000
+_POINTS_IN_THE_KERNEL = 120_000
 
 
 class OneByOne(Exception):

@@ -13,7 +13,7 @@ from netsim import units
 from netsim.constants import C0, FloatArray
 from netsim.declarations import number, special, word
 from netsim.elements.base import ELEMENTS, Element, FrequencyBlock
-from netsim.elements.responses import OnePort, TwoPort
+from netsim.elements.responses import OnePort, TwoPort, decay_and_sinh
 from netsim.errors import ParameterError
 from netsim.formatting import hertz
 from netsim.media.base import Medium, Wave
@@ -165,7 +165,7 @@ class UniformLine(Element):
     def section(self, grid: FrequencyBlock) -> TwoPort:
         if self.loss is not None:
             exponent = loss_in_nepers(grid.f, self.loss, self.f_loss) + 1j * grid.omega * self._delay()
-            decay, sinh = np.exp(-exponent), -np.expm1(-2 * exponent) / 2
+            decay, sinh = decay_and_sinh(exponent)
             return TwoPort.from_abcd(1 - sinh, sinh * self.z0, sinh / self.z0, 1 - sinh, decay, determinant=1)
         if self.medium is not None or self.alpha is not None:
             return TwoPort.line(self.wave(grid), self.length)
