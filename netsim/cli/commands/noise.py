@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from netsim.analysis.noise.figure import Noise
 
 
-@click.command("noise")
+@click.command("noise", short_help="Noise figure, noise parameters and each part's share.")
 @click.argument("file")
 @click.option("--input", type=int, metavar="N", help="The port of the source; 1 unless the netlist says.")
 @click.option("--output", type=int, metavar="N", help="The port of the load; 2 unless the netlist says.")
