@@ -16,15 +16,15 @@ from netsim.analysis.noise.figure import Noise
 from netsim.analysis.passband import Passband
 from netsim.analysis.quality import Causality, Quality, QualityFigure
 from netsim.analysis.time.readings import Arrival
-from netsim.analysis.time.response import TimeResponse
+from netsim.analysis.time.results import TimeResponse
 from netsim.analysis.waves.profiles import LineProfile
+from netsim.analysis.waves.results import PartState, PowerBalance, Waves
 from netsim.analysis.waves.slotted import SlottedLine
-from netsim.analysis.waves.standing_waves import PartState, PowerBalance, Waves
 from netsim.circuit import Circuit, Part
 from netsim.copper.board import Layout, Pad
 from netsim.copper.model import Hole
 from netsim.design.filters.result import FilterDesign
-from netsim.design.fitting.fit import Fit, Fitted, FittedPair
+from netsim.design.fitting.results import Fit, Fitted, FittedPair
 from netsim.design.fullwave_check import CheckedFigure, FullWaveCheck
 from netsim.design.goals.specification import GoalResult
 from netsim.design.matching.band.bode_fano import BodeFano

@@ -20,13 +20,13 @@ from netsim.analysis.noise.circles import Circles
 from netsim.analysis.noise.figure import Noise
 from netsim.analysis.passband import Passband
 from netsim.analysis.quantities import Names, Swept
-from netsim.analysis.time.response import TimeResponse
+from netsim.analysis.time.results import TimeResponse
+from netsim.analysis.waves.results import Waves
 from netsim.analysis.waves.slotted import SlottedLine
-from netsim.analysis.waves.standing_waves import Waves
 from netsim.circuit import Circuit
 from netsim.copper.board import Layout
 from netsim.design.filters.result import FilterDesign
-from netsim.design.fitting.fit import Fit
+from netsim.design.fitting.results import Fit
 from netsim.design.matching.band.results import BandMatching
 from netsim.design.matching.results import Matching, TwoPortMatching
 from netsim.design.optimizing.results import Optimum

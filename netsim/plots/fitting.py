@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from netsim.constants import ComplexArray
-    from netsim.design.fitting.fit import Fit, FittedPair
+    from netsim.design.fitting.results import Fit, FittedPair
 
 _MOST_COLUMNS = 4
 _MOST_DECIBELS = 100

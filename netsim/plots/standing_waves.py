@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from netsim.analysis.waves.profiles import LineProfile
+    from netsim.analysis.waves.results import Waves
     from netsim.analysis.waves.slotted import SlottedLine
-    from netsim.analysis.waves.standing_waves import Waves
 
 _MOST_NAMED = 9
 _MOST_MARKED = 30

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from netsim.analysis.time.response import TimeResponse
+    from netsim.analysis.time.results import TimeResponse
 
 _MOST_ENTRIES = 8
 _MOST_CYCLES = 150

@@ -12,7 +12,7 @@ from netsim.cli import design_options, network_options, options
 from netsim.cli.terminal import MISSED, print_json, print_summary
 
 if TYPE_CHECKING:
-    from netsim.design.fitting.fit import Fit
+    from netsim.design.fitting.results import Fit
 
 
 @click.command("fit")

@@ -5,9 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -16,105 +14,28 @@ from netsim.analysis.alignment import Band, Entries, Side, open_sides
 from netsim.analysis.compare.pairing import FAR_BETTER, Choices, label_advice
 from netsim.analysis.fullwave.choice import by_formulas, with_fullwave
 from netsim.analysis.inputs import Source
-from netsim.circuit import Circuit, is_costly, no_sweep
-from netsim.design.fitting.minima import CLEARLY_BETTER, EXACT, find_minima, from_formulas
+from netsim.circuit import no_sweep
+from netsim.design.fitting.minima import EXACT, find_minima, from_formulas
+from netsim.design.fitting.refining import refined
 from netsim.design.fitting.residuals import Case, Residuals
+from netsim.design.fitting.results import Fit, Fitted, FittedPair
 from netsim.design.fitting.uncertainty import Uncertainty, uncertainty
-from netsim.design.search.descent import Point, SearchSpace, descend, point_at, settled
-from netsim.design.search.ranges import with_ranges
+from netsim.design.search.descent import Point
 from netsim.design.search.rewriting import Outputs, planned_outputs, write_netlists
 from netsim.design.search.trials import quietly, start_count, whole_number, with_own
 from netsim.design.search.variables import (
     Variable,
-    Varied,
     Vary,
-    format_in,
-    start_and_bounds,
     variables_of,
     warn_of_bounds,
 )
 from netsim.errors import ParameterError, warn
 from netsim.network.entries import entry_names
-from netsim.network.interpolation import span
 from netsim.network.mixed_mode import GivenPairs
 from netsim.solver.sweep import sweep
-from netsim.summary import Summarised, Summary, Table
-
-if TYPE_CHECKING:
-    from skrf import Network
 
 _POOR = 0.25
 """The share of the data that a fit may leave unexplained without a warning."""
-_NEARLY_AS_GOOD = 1.2
-_MAY_BE_BETTER = 1.1
-"""On a sample of the data; all of it decides."""
-_RIVALS = 2
-_WIDENINGS = 3
-
-
-@dataclass(frozen=True)
-class Fitted(Varied):
-    """A fitted parameter, and how well the data determines it."""
-
-    stderr: float
-    """Infinite if the data does not determine the value."""
-    no_effect: bool
-    confounded_with: tuple[str, ...]
-    """The parameters that the data can hardly tell from this one."""
-
-    def _row(self, name: str) -> list[str]:
-        error = "unknown"
-        if math.isfinite(self.stderr):
-            error = f"± {format_in(self.unit, float(f'{self.stderr:.2g}'))}"
-        notes = ["no effect"] if self.no_effect else ["on a bound"] if self.on_bound else []
-        if self.confounded_with:
-            notes.append(f"confounded with {', '.join(self.confounded_with)}")
-        value = format_in(self.unit, self.value)
-        return [name, value, error, *start_and_bounds(self), "; ".join(notes)]
-
-
-@dataclass(frozen=True, eq=False)
-class FittedPair:
-    """One netlist and its measurement. The three networks share their frequencies and reference."""
-
-    rms: float
-    rms_before: float
-    entries: tuple[str, ...]
-    notes: tuple[str, ...]
-    """What was done to bring the two together, as in a comparison."""
-    circuit: Circuit = field(repr=False)
-    """With the fitted values."""
-    measured: Network = field(repr=False)
-    before: Network = field(repr=False)
-    after: Network = field(repr=False)
-
-
-@dataclass(frozen=True, eq=False)
-class Fit(Summarised):
-    """What `netsim.fit` finds."""
-
-    rms: float
-    """sqrt(mean |ΔS|²) over all pairs, points and entries that count."""
-    rms_before: float
-    params: Mapping[str, Fitted]
-    pairs: tuple[FittedPair, ...]
-    magnitude: bool
-    outputs: tuple[Path, ...]
-
-    def _summary(self) -> Summary:
-        for pair in self.pairs:
-            points = len(pair.measured.f)
-            own = f", rms {pair.rms:.4g}" if len(self.pairs) > 1 else ""
-            where = f"{points:,} point{'s' * (points > 1)}, {span(pair.measured.f)}"
-            yield f"{pair.after.name} against {pair.measured.name}: {where}{own}"
-            for note in pair.notes:
-                yield f"  {note}"
-        size = "Δ|S|" if self.magnitude else "|ΔS|"
-        yield f"{size}: rms {self.rms:.4g}, from {self.rms_before:.4g} at the start\n"
-        rows = [param._row(name) for name, param in self.params.items()]
-        yield Table(rows, ["parameter", "value", "std. error", "start", "bounds", ""])
-        for path in self.outputs:
-            yield f"Wrote {path}"
 
 
 def fit(
@@ -181,7 +102,7 @@ def fit(
             space, minima = find_minima(problem, given, count, seed, advance)
         if any(circuit._full_wave for circuit in circuits):
             minima = [from_formulas(problem.whole(), space, minima[0])]
-        space, best, rivals = _refined(problem, space, given, minima)
+        space, best, rivals = refined(problem, space, given, minima)
         whole = problem.whole()
         residuals = whole(best.x)
         jacobian = space.jacobian(whole, best.x, residuals, central=True)
@@ -219,7 +140,7 @@ def _advice_on_labels(
     ]
     labelled = Residuals(cases, problem.names, problem.magnitude, advance)
     space, minima = find_minima(labelled, given, starts, seed, lambda _steps: advance(0))
-    cost = _refined(labelled, space, given, minima[:1])[1].cost
+    cost = refined(labelled, space, given, minima[:1])[1].cost
     if cost > FAR_BETTER * best.cost:
         return ""
     return label_advice(" and ".join(case.target.name for case in suspects), cost * labelled.level)
@@ -245,51 +166,6 @@ def _models_and_data(
             data[index] = side._replace(data=sweep(side.data))
     changed = open_sides([model.data for model in models], params, dialect)
     return [model._replace(data=new.data) for model, new in zip(models, changed, strict=True)], data
-
-
-def _refined(
-    problem: Residuals, space: SearchSpace, given: Sequence[Variable], minima: Sequence[Point]
-) -> tuple[SearchSpace, Point, list[Point]]:
-    """The best minimum on all the data, and those that come close to it."""
-    whole, circuits = problem.whole(), [case.circuit for case in problem.cases]
-    tolerance, steps = (1e-4, 6) if is_costly(*circuits) else (1e-9, 60)
-
-    def polished(space: SearchSpace, point: Point) -> Point:
-        return settled(whole, space, descend(whole, space, point.x, tolerance=tolerance, steps=steps))
-
-    best = polished(space, minima[0])
-    if best.cost == np.inf:
-        best = polished(space, Point(space.start, np.inf))
-    rivals: list[Point] = []
-    for other in minima[1:]:
-        is_far = (abs(other.x - best.x) > space.reach).any()
-        if len(rivals) < _RIVALS and is_far and other.cost <= _NEARLY_AS_GOOD * minima[0].cost + EXACT:
-            is_close = other.cost <= _MAY_BE_BETTER * minima[0].cost + EXACT
-            rivals.append(
-                polished(space, other) if is_close else settled(whole, space, point_at(whole, other.x))
-            )
-            if rivals[-1].cost < best.cost * CLEARLY_BETTER - EXACT:
-                best, rivals[-1] = rivals[-1], best
-
-    # A bound that was only a guess from the start value gives way.
-    for _ in range(_WIDENINGS):
-        if not any(v.bound_at(x) for v, x in zip(space.variables, best.x, strict=True)):
-            break
-        moved = [dataclasses.replace(v, start=x) for v, x in zip(given, best.x.tolist(), strict=True)]
-        anew = with_ranges(moved, circuits, problem.band())
-        wider = SearchSpace(
-            [
-                dataclasses.replace(old, low=min(old.low, new.low), high=max(old.high, new.high))
-                for old, new in zip(space.variables, anew, strict=True)
-            ]
-        )
-        is_freed = ((best.x <= space.low) & (wider.low < space.low)) | (
-            (best.x >= space.high) & (wider.high > space.high)
-        )
-        if not is_freed.any():
-            break
-        space, best = wider, polished(wider, best)
-    return space, best, [rival for rival in rivals if rival.cost <= _NEARLY_AS_GOOD * best.cost + EXACT]
 
 
 def _fitted_pair(case: Case, values: Mapping[str, float], magnitude: bool) -> FittedPair:
