@@ -173,9 +173,8 @@ class Circuit:
         part_name, joined = str(name), tuple(node_name(str(node)) for node in nodes)
         if not isinstance(kind, str | Circuit):
             kind, values = _as_a_kind(kind, len(nodes), values)
-        is_plain = not isinstance(kind, Circuit) and not (self._origin and self._origin.defines(kind))
         values = self._to_keep(values)
-        if isinstance(kind, Circuit) or not is_plain or any(map(self._is_expression, values.values())):
+        if isinstance(kind, Circuit) or self._defines(kind) or any(map(self._is_expression, values.values())):
             part: Part = _in_code().add(self, kind, part_name, joined, values)
             return part
         try:
@@ -202,14 +201,15 @@ class Circuit:
         for key, value in values.items():
             if callable(value):
                 kept[key], self._holds_functions = PythonFunction(value), True
-            elif key == "network" and hasattr(value, "copy"):
+            elif key.lower() == "network" and hasattr(value, "copy"):
                 kept[key] = value.copy()
         return kept
 
     def _is_expression(self, value: Any) -> bool:
-        if not isinstance(value, str):
-            return False
-        return "{" in value or (self._origin is not None and self._origin.defines(value.strip(" -")))
+        return isinstance(value, str) and ("{" in value or self._defines(value.strip(" -")))
+
+    def _defines(self, name: str) -> bool:
+        return self._origin is not None and self._origin.defines(name)
 
     def _check_room(self, name: str, count: int) -> None:
         """For `count` more parts, one of them with this name."""

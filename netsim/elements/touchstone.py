@@ -87,7 +87,7 @@ class Touchstone(Element):
     @cached_property
     def _data(self) -> _Data:
         if self.file is None:
-            return _Data.of(checked(self.network).copy(), [])
+            return _Data.of(checked(self.network), [])  # `Circuit.add` has made a copy.
         if not isinstance(self.file, str | os.PathLike):
             raise ParameterError("file must be a path", "Give a Network as network=.")
         path = Path(self.file)
