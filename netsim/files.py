@@ -236,6 +236,13 @@ def seen_from(folder: Path, path: Path) -> str:
         return whole.as_posix()
 
 
+def refuse_unwritable(path: Path) -> None:
+    """For before the work, so that it is not lost."""
+    if path.is_dir() or not path.parent.is_dir():
+        problem = "it is a folder" if path.is_dir() else "there is no such folder"
+        raise NetsimError(f"cannot write '{path}': {problem}", "Name a file in a folder that exists.")
+
+
 def refuse_overwriting(output: PathLike | None, *inputs: PathLike) -> None:
     """An output must never take the place of what it was made from."""
     if output is None or not Path(output).is_file():

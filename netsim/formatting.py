@@ -35,6 +35,11 @@ def format_quantity(
     return f"{value / 10.0**power:.{digits}g}{blank}{_PREFIX_OF[power]}{symbol}".rstrip()
 
 
+def format_in_netlist(value: float, dimension: units.Dimension | None, digits: int) -> str:
+    """`2.4GHz` or `50ohm`: one word, which any editor can type."""
+    return format_quantity(value, dimension, digits, "").replace("Ω", "ohm")
+
+
 def hertz(f: float, digits: int = 6) -> str:
     return format_quantity(f, units.FREQUENCY, digits)
 

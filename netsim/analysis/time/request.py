@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from netsim import units
-from netsim.analysis.alignment import Band, cropped, in_band
+from netsim.analysis.alignment import Band, band_edges, cropped, in_band
 from netsim.analysis.inputs import blank_network
 from netsim.analysis.time import spectra as time_spectra
 from netsim.analysis.time.drive import Drive
@@ -116,9 +116,7 @@ def _stimulus_for(circuit: Circuit, request: TimeRequest) -> tuple[Stimulus, lis
 
 
 def _edges(band: Band) -> tuple[float, float]:
-    if np.ndim(band) != 1 or len(band) != 2:
-        raise ParameterError("a band is two frequencies", 'Write it like ("1MHz", "5GHz").')
-    low, high = (units.real_value(edge, units.FREQUENCY, "a band edge") for edge in band)
+    low, high = band_edges(band).tolist()
     if not 0 <= low < high:
         raise ParameterError("a band must rise from 0 Hz or above", "Give the lower frequency first.")
     return low, high

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from netsim import units
 from netsim.circuit import Circuit
-from netsim.formatting import format_quantity
+from netsim.formatting import format_in_netlist
 from netsim.netlist.loading import loads
 
 FilterValues = dict[str, float]
@@ -59,7 +59,7 @@ class FilterTemplate:
         return {name: knob.start for name, knob in self.knobs.items()}
 
     def spelled(self, name: str, value: float) -> str:
-        return format_quantity(value, self.knobs[name].dimension, self.digits, "").replace("Ω", "ohm")
+        return format_in_netlist(value, self.knobs[name].dimension, self.digits)
 
     def params(self, values: Mapping[str, float]) -> list[str]:
         return [f".param {name}={self.spelled(name, value)}" for name, value in values.items()]

@@ -101,8 +101,7 @@ class Probe(NamedTuple):
         entry = data.entry(self.goal.aspect.subject)
         sizes = abs(entry) if np.iscomplexobj(entry) else entry
         ends = np.stack([sizes.min(axis), sizes.max(axis)], axis)
-        s = np.broadcast_to(ends[..., None, None], ends.shape + data.s.shape[-2:])
-        return np.sort(self.reading(data._replace(s=s)), axis)
+        return np.sort(self.reading(_with_sizes(data, ends)), axis)
 
     def excess(self, reading: FloatArray) -> FloatArray:
         """How far each point is beyond each limit, in shape (..., limits, points). Negative where it holds.
@@ -207,7 +206,7 @@ class GoalBench:
         return tuple(verdict_of(*pair) for pair in zip(self.probes, self.readings(circuit), strict=True))
 
 
-def _with_sizes(data: SweptData, sizes: np.ndarray, points: IntArray | slice) -> SweptData:
+def _with_sizes(data: SweptData, sizes: np.ndarray, points: IntArray | slice = slice(None)) -> SweptData:
     """At these points, with every entry of S standing for the one whose sizes are given."""
     one = data._replace(s=sizes[..., None, None]).at(points)
     return one._replace(s=np.broadcast_to(one.s, one.s.shape[:-2] + data.s.shape[-2:]))

@@ -15,7 +15,7 @@ from netsim.circuit import Circuit
 from netsim.design.search.trials import quietly
 from netsim.errors import Location, NetsimError, ParameterError
 from netsim.files import PathLike, seen_from
-from netsim.formatting import format_quantity
+from netsim.formatting import format_in_netlist
 from netsim.netlist.code.saving import save
 from netsim.netlist.conversion import names_a_file
 from netsim.netlist.dialects import dialect_of, statements_of
@@ -53,9 +53,7 @@ def planned_outputs(
     inputs = [path for circuit in circuits for path in files_read_by(circuit)]
     for circuit, path in zip(circuits, paths, strict=True):
         files.refuse_overwriting(path, *inputs, *(s for s in sources if isinstance(s, str | os.PathLike)))
-        if path.is_dir() or not path.parent.is_dir():
-            problem = "it is a folder" if path.is_dir() else "there is no such folder"
-            raise NetsimError(f"cannot write '{path}': {problem}", "Name a file in a folder that exists.")
+        files.refuse_unwritable(path)
         if _file_of(circuit):
             rewritten(circuit, path, dialect)
         else:
@@ -248,7 +246,7 @@ class _Editor:
             )
             if not found[2] or not value or 1e-4 < abs(value / unit) < 1e6:
                 return f"{value / unit:.{_DIGITS}g}{found[2]}"
-        return format_quantity(value, dimension, _DIGITS, "").replace("Ω", "ohm")
+        return format_in_netlist(value, dimension, _DIGITS)
 
 
 def _moves(key: Token, value: Token) -> bool:

@@ -46,9 +46,7 @@ _HEADING = "# A netsim netlist"
 def save(circuit: Circuit, path: files.PathLike, *, dry_run: bool = False) -> None:
     """With `dry_run`, it only raises what would keep the circuit from being saved."""
     target = Path(path)
-    if target.is_dir() or not target.parent.is_dir():
-        problem = "it is a folder" if target.is_dir() else "there is no such folder"
-        raise NetsimError(f"cannot write '{target}': {problem}", "Name a file in a folder that exists.")
+    files.refuse_unwritable(target)
     groups = _groups(circuit)
     objects = _Objects(target, [line for group in groups for line in group])
     groups = [[objects.replaced(line) for line in group] for group in groups]

@@ -19,7 +19,6 @@ from netsim.design.matching.band.ladders import (
     NODE,
     PERFECT,
     Ladder,
-    LadderParam,
     LadderWiring,
     PieceFamily,
 )
@@ -30,8 +29,9 @@ from netsim.design.search.descent import SearchSpace
 from netsim.design.search.minimax import lower_highest
 from netsim.design.search.trials import IMPOSSIBLE
 from netsim.design.search.variables import Variable
-from netsim.formatting import format_quantity
+from netsim.formatting import format_in_netlist
 from netsim.netlist.loading import loads
+from netsim.network.entries import entry_name
 
 _DIGITS = 7
 _SWEEP_POINTS = 401
@@ -67,7 +67,10 @@ class LadderBench:
                 statements.append(piece._replace(nodes=pins))
             places = {NODE: nodes[k], BACK: back}
             statements += [x._replace(nodes=tuple(places.get(n, n) for n in x.nodes)) for x in hung]
-        params = [f".param {param.name}={_spelled(param, values[param.name])}" for param in wiring.params]
+        params = [
+            f".param {p.name}={format_in_netlist(values[p.name], p.dimension, _DIGITS)}"
+            for p in wiring.params
+        ]
         return [*params, *lines_of(statements, self._builder)]
 
     def circuit(
@@ -112,8 +115,7 @@ class LadderBench:
         f = self.family.ends.f
         band = "from {} to {}".format(*(format_exactly(x, units.FREQUENCY) for x in (f[0], f[-1])))
         level = demand or math.floor(100 * _GOAL_MARGIN * min(return_loss, 60)) / 100 or 0.001
-        port = load.index + 1
-        entry = f"S{port}{port}" if port < 10 else f"S{port}_{port}"
+        entry = entry_name(load.index, load.index, load.index + 1)
         goals = [f".goal {entry} below -{level:g}dB {band}"]
         if self.family.is_lossy and load.names == load.as_one_part().names:
             allowed = insertion_loss / _GOAL_MARGIN + 0.01
@@ -147,10 +149,6 @@ def as_written(wiring: LadderWiring, values: Sequence[float] | None = None) -> d
     """The parameters by name, with the digits that the netlist has."""
     exact = [param.value for param in wiring.params] if values is None else values
     return {p.name: float(f"{x:.{_DIGITS}g}") for p, x in zip(wiring.params, exact, strict=True)}
-
-
-def _spelled(param: LadderParam, value: float) -> str:
-    return format_quantity(value, param.dimension, _DIGITS, "").replace("Ω", "ohm")
 
 
 def response_of(circuit: Circuit, f: FloatArray) -> tuple[ComplexArray, FloatArray]:
