@@ -10,15 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from netsim.circuit import Part
-from netsim.constants import FloatArray
+from netsim.constants import ComplexArray
 from netsim.elements.base import Element, FrequencyBlock
 from netsim.elements.responses import OnePort, Response
 from netsim.memory import collector_paused
 from netsim.solver.cascading import Cascader, ChainStep
 from netsim.solver.families import Family, gathered
 from netsim.solver.kernel import calls
+from netsim.solver.kernel.links import LinkWriter, table_of
 from netsim.solver.kernel.loading import kernel
-from netsim.solver.like_kinds import can_stack, kernel_link, kernel_table, likeness, side_by_side
+from netsim.solver.like_kinds import can_stack, likeness, side_by_side
 from netsim.solver.reduction import Link, Reduction, Role
 from netsim.solver.wiring import Branch
 
@@ -53,25 +54,26 @@ class Evaluation:
         cascades = (reduction.cascades[piece - len(parts)] for piece in opened if piece >= len(parts))
         self._to_keep = {*opened, *(piece for cascade in cascades for _, piece in cascade.links)}
         self._kernel = kernel()
-        self._stacked_cascades: set[int] = set()
+        self._absorbed: set[int] = set()
+        """The cascades that are evaluated within a stack, or within a run of the kernel."""
         self._stacks: list[tuple[list[Branch], Element | _Stack]] = []
         self._alone: list[Branch] = []
         with collector_paused():
             self._sort_branches()
+            writer = LinkWriter(parts, reduction.cascades, highest_f, self._to_keep)
+            # From the outside in, since a run absorbs the cascades that it holds.
             self._cascades = [
-                (piece, self._in_runs(piece, cascade.links, highest_f), cascade.end)
-                for piece, cascade in enumerate(reduction.cascades, len(parts))
-                if piece not in self._stacked_cascades
-            ]
+                (piece, self._in_runs(piece, cascade.links, writer), cascade.end)
+                for piece, cascade in reversed(list(enumerate(reduction.cascades, len(parts))))
+                if piece not in self._absorbed
+            ][::-1]
 
-    def as_one_run(self) -> FloatArray | None:
-        """The table of links, if the kernel can do the whole of a two-port."""
+    def as_one_run(self) -> ComplexArray | None:
+        """The table of links, if the kernel can do the whole circuit."""
         if not self._reduction.is_whole or len(self._cascades) != 1:
             return None
-        _, links, end = self._cascades[0]
-        if len(links) == 1 and end is None and isinstance(links[0], np.ndarray):
-            return links[0]
-        return None
+        _, links, _ = self._cascades[0]
+        return links[0] if len(links) == 1 and isinstance(links[0], np.ndarray) else None
 
     def whole(self, grid: FrequencyBlock, part_response: PartResponse, cascader: Cascader) -> Response:
         """Of a circuit that folds into one cascade."""
@@ -96,7 +98,7 @@ class Evaluation:
                 self.kept[piece] = response
             return response
 
-        def step_of(link: Link | FloatArray) -> ChainStep:
+        def step_of(link: Link | ComplexArray) -> ChainStep:
             if isinstance(link, tuple):
                 role, piece = link
                 return role, take(piece), piece >= len(parts) or parts[piece].element.may_resonate
@@ -108,24 +110,29 @@ class Evaluation:
             results[piece] = cascader.chain(links, step_of, end, rescale=len(links) > 1 and not is_whole)
         return take
 
-    def _in_runs(self, piece: int, links: list[Link], highest_f: float) -> list[Link | FloatArray]:
+    def _in_runs(self, piece: int, links: list[Link], writer: LinkWriter) -> list[Link | ComplexArray]:
         """The links, with each run of those that the kernel can do as one array."""
-        if self._kernel is None or len(links) < _FEWEST_TOGETHER or piece in self._opened:
+        is_whole = self._reduction.is_whole and piece == len(self.parts) + len(self._reduction.cascades) - 1
+        fewest = min(len(links), _FEWEST_TOGETHER) if is_whole else _FEWEST_TOGETHER
+        if self._kernel is None or len(links) < fewest or piece in self._opened:
             return list(links)
-        parts = self.parts
-        rows = [
-            kernel_link(role, parts[n].element, highest_f) if n < len(parts) else None for role, n in links
-        ]
-        result: list[Link | FloatArray] = []
+        result: list[Link | ComplexArray] = []
         start = 0
-        for is_known, same in itertools.groupby(rows, bool):
+        for is_known, same in itertools.groupby(itertools.starmap(writer.rows, links), bool):
             run = list(same)
-            if is_known and len(run) >= _FEWEST_TOGETHER:
-                result.append(kernel_table(run))
+            these, start = links[start : start + len(run)], start + len(run)
+            if is_known and len(run) >= fewest:
+                result.append(table_of(list(itertools.chain.from_iterable(filter(None, run)))))
+                self._absorb(these)
             else:
-                result += links[start : start + len(run)]
-            start += len(run)
+                result += these
         return result
+
+    def _absorb(self, links: list[Link]) -> None:
+        first = len(self.parts)
+        for piece in [piece for _, piece in links if piece >= first]:
+            self._absorbed.add(piece)
+            self._absorb(self._reduction.cascades[piece - first].links)
 
     def _sort_branches(self) -> None:
         branches = self._reduction.branches
@@ -162,7 +169,7 @@ class Evaluation:
     def _stack(self, pieces: Sequence[int]) -> Element | _Stack:
         if pieces[0] < len(self.parts):
             return side_by_side([self.parts[piece].element for piece in pieces])
-        self._stacked_cascades.update(pieces)
+        self._absorbed.update(pieces)
         cascades = [self._reduction.cascades[piece - len(self.parts)] for piece in pieces]
         links = [
             (role, self._stack([cascade.links[n][1] for cascade in cascades]))

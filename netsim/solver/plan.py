@@ -91,7 +91,7 @@ class Plan:
         if self.reduction.is_whole:
             run, compiled, ohms = evaluation.as_one_run(), kernel(), resistances(terminations)
             if run is not None and compiled and ohms:
-                calls.cascade_between(compiled, run, grid.f, ohms[0], ohms[1], s)
+                calls.cascade_between(compiled, run, grid.f, ohms, s)
             else:
                 terminate(terminations, evaluation.whole(grid, part_response, cascader), s)
             unsolved = cascader.doubtful | not_finite(s)

@@ -1,5 +1,6 @@
 """An independent reference: random circuits, and their S by dense modified nodal analysis in 80 digits."""
 
+import itertools
 from typing import NamedTuple
 
 import mpmath as mp
@@ -67,6 +68,40 @@ def random_circuit(seed, kinds, most_nodes=7):
         for _ in range(rng.integers(1, 5))
     ]
     return ports, parts
+
+
+def random_ladder(seed):
+    """Chains within chains, on one port or two: all that the kernel multiplies in one run."""
+    rng, parts = np.random.default_rng(seed), []
+    nodes = (f"n{n}" for n in itertools.count(1))
+
+    def add(kinds, a, b):
+        part = random_circuit(rng.integers(2**32), kinds, most_nodes=1)[1][0]
+        parts.append(part._replace(nodes=(a, b) if rng.random() < 0.5 else (b, a)))
+
+    def one_port(a, b, depth):
+        way = rng.choice(["part", "parallel", "series"], p=[0.6, 0.2, 0.2]) if depth else "part"
+        if way == "part":
+            add(["inductor", "capacitor", "resistor", "stub", "stub", "load"], a, b)
+            return
+        middle = next(nodes)
+        for ends in [(a, b), (a, b)] if way == "parallel" else [(a, middle), (middle, b)]:
+            one_port(*ends, depth - 1)
+
+    def chain(node, depth):
+        for link in rng.choice(["line", "series", "shunt", "chain"], rng.integers(1, 5)):
+            start, node = node, next(nodes) if link in ("line", "series") else node
+            if link == "line":
+                add(["line"], start, node)
+            elif link == "chain" and depth:
+                add(["line"], node, beyond := next(nodes))
+                chain(beyond, depth - 1)
+            else:
+                one_port(start, node if link == "series" else "0", 2)
+        return node
+
+    ends = ["n0", chain("n0", 2)][: rng.integers(1, 3)]
+    return [Item("port", (node, "0"), {"z0": rng.choice([50, 75])}) for node in ends], parts
 
 
 def _behind_resistors(part, number, spread):

@@ -16,7 +16,15 @@ from netsim.solver.kernel.build import INSTRUCTION_SETS
 from netsim.solver.kernel.loading import kernel
 from netsim.solver.nodal import ordering
 from netsim.solver.pivoted import PivotedSystem
-from tests.solver.exact_solver import CONTROLLED, Item, exact_s, netlist, random_circuit
+from tests.solver.exact_solver import (
+    CONTROLLED,
+    FREQUENCIES,
+    Item,
+    exact_s,
+    netlist,
+    random_circuit,
+    random_ladder,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*only one connection")
 
@@ -84,6 +92,19 @@ def test_a_chain_of_every_link_that_the_kernel_knows(engine, pivoted):
         [port("n0"), port("n6", 20 - 35j)], parts, tolerance=1e-12
     )  # The longest line has 300 radians to round.
     assert not pivoted
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_random_ladders_with_stubs_and_tanks(seed, monkeypatch, pivoted):
+    ports, parts = random_ladder(seed)
+    expected = np.array([exact_s(ports, parts, f) for f in FREQUENCIES])
+    for name in ("off", *INSTRUCTION_SETS):
+        if use(monkeypatch, name):
+            assert abs(s_of(netlist(ports, parts), FREQUENCIES) - expected).max() < 1e-9, name
+            pivoted.clear()
+            s_of(netlist(ports, parts), 0.37e9)
+            # Only two exact shorts or opens in a row leave nothing to multiply.
+            assert not pivoted or any(part.values.get("angle") == 0 for part in parts), name
 
 
 @pytest.mark.parametrize("most_in_python", [400, 0])

@@ -141,6 +141,7 @@ def test_changed_parameters_give_what_a_fresh_load_gives():
 
 
 def test_a_changed_parameter_neither_parses_nor_plans_nor_recomputes_the_rest(monkeypatch):
+    monkeypatch.setenv("NETSIM_KERNEL", "off")  # Which would evaluate no part in Python at all.
     circuit = netsim.loads(TUNED)
     netsim.sweep(circuit)
     calls = []

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import os
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from netsim.solver.nodal.elimination import Eliminated, trial_drive
 from netsim.solver.nodal.tape import Tape, TapeValues
 
 LINE, SERIES_IMPEDANCE, SHUNT_IMPEDANCE, SERIES_ADMITTANCE, SHUNT_ADMITTANCE = range(5)
+SERIES_BRANCH, SHUNT_BRANCH = 5, 6
 
 # In complex multiplications: a millisecond or two, several times what it takes to start a thread and wake its core.
 _WORK_FOR_A_THREAD = 4_000_000
@@ -27,8 +29,8 @@ def _fields(kind: Any, names: str) -> list[tuple[str, Any]]:
 
 class _Chain(ctypes.Structure):
     _fields_ = (
-        *_fields(ctypes.c_void_p, "links f result"),
-        *_fields(ctypes.c_ssize_t, "trials count points"),
+        *_fields(ctypes.c_void_p, "links f wanted result"),
+        *_fields(ctypes.c_ssize_t, "trials count points ports wanted_count"),
         *_fields(ctypes.c_double, "ohms z1 z2"),
     )
 
@@ -47,30 +49,47 @@ class _Job(ctypes.Structure):
     )
 
 
-def cascade(kernel: Kernel, links: FloatArray, f: FloatArray, ohms: float) -> TwoPort:
+def cascade(kernel: Kernel, links: ComplexArray, f: FloatArray, ohms: float) -> TwoPort:
     """`links` has the shape (trials, links, 3): a kind and two values. `f` repeats itself for each trial."""
     result = np.empty((5, len(f)), complex)
-    _cascade(kernel, links, f, result, (ohms, 0.0, 0.0))
+    _cascade(kernel, links, f[: len(f) // len(links)], result, 0, [ohms])
     a, b, c, d, scale = result
     return TwoPort(a, b, c, d, scale, scale)
 
 
 def cascade_between(
-    kernel: Kernel, links: FloatArray, f: FloatArray, z1: float, z2: float, s: ComplexArray
+    kernel: Kernel, links: ComplexArray, f: FloatArray, ohms: Sequence[float], s: ComplexArray
 ) -> None:
-    """`cascade` and `terminate` in one pass."""
-    assert s.flags.c_contiguous and s.dtype == complex and s.shape == (len(f), 2, 2)
-    _cascade(kernel, links, f, s, ((z1 * z2) ** 0.5, z1, z2))
+    """`cascade` and `terminate` in one pass. With a single port, the far end is open."""
+    assert s.flags.c_contiguous and s.dtype == complex and s.shape == (len(f), len(ohms), len(ohms))
+    _cascade(kernel, links, f[: len(f) // len(links)], s, len(ohms), ohms)
+
+
+def cascade_sizes(
+    kernel: Kernel, links: ComplexArray, f: FloatArray, ohms: Sequence[float], entries: Sequence[int]
+) -> FloatArray:
+    """As `cascade_between`, but only the sizes of these entries of S, in the shape (entries, trials, len(f))."""
+    assert entries and all(0 <= entry < len(ohms) ** 2 for entry in entries)
+    sizes = np.empty((len(entries), len(links), len(f)))
+    _cascade(kernel, links, f, sizes, len(ohms), ohms, entries)
+    return sizes
 
 
 def _cascade(
-    kernel: Kernel, links: FloatArray, f: FloatArray, result: ComplexArray, ohms: tuple[float, ...]
+    kernel: Kernel,
+    links: ComplexArray,
+    f: FloatArray,
+    result: np.ndarray,
+    ports: int,
+    ohms: Sequence[float],
+    wanted: Sequence[int] = (),
 ) -> None:
-    links, f = np.ascontiguousarray(links, float), np.ascontiguousarray(f, float)
+    arrays = np.ascontiguousarray(links, complex), np.ascontiguousarray(f, float), np.array(wanted, np.intp)
     trials, count, _ = links.shape
-    points = len(f) // trials
-    chain = _Chain(links.ctypes.data, f.ctypes.data, result.ctypes.data, trials, count, points, *ohms)
-    _run(kernel.library.netsim_cascade, chain, points, 4 * trials * count)
+    z1, z2 = ohms[0], ohms[-1]
+    pointers = [x.ctypes.data for x in (*arrays, result)]
+    chain = _Chain(*pointers, trials, count, len(f), ports, len(wanted), (z1 * z2) ** 0.5, z1, z2)
+    _run(kernel.library.netsim_cascade, chain, len(f), 4 * trials * count)
 
 
 def terminate(kernel: Kernel, whole: TwoPort, z1: float, z2: float, s: ComplexArray) -> None:

@@ -71,7 +71,8 @@ static inline Real load(const double *from, Index step, Index count) {
 }
 
 static inline void store(double *to, Index step, Index count, Real x) {
-    for (int lane = 0; lane < LANES && lane < count; lane++) to[step * lane] = x[lane];
+    if (step == 1 && count >= LANES) __builtin_memcpy(to, &x, sizeof x);
+    else for (int lane = 0; lane < LANES && lane < count; lane++) to[step * lane] = x[lane];
 }
 
 static inline void store_complex(double *to, Index step, Index count, Complex x) {
@@ -86,36 +87,46 @@ static inline void store_complex(double *to, Index step, Index count, Complex x)
 
 /* Cascades ---------------------------------------------------------------------------------------------------- */
 
-enum { LINE, SERIES_IMPEDANCE, SHUNT_IMPEDANCE, SERIES_ADMITTANCE, SHUNT_ADMITTANCE };
+enum { LINE, SERIES_IMPEDANCE, SHUNT_IMPEDANCE, SERIES_ADMITTANCE, SHUNT_ADMITTANCE, SERIES_BRANCH, SHUNT_BRANCH };
 
-/* A line has a delay and an impedance. A one-port's v or u is first·ω − j·second, and the other is 1. */
-typedef struct { double kind, first, second; } Link;
-/* Each trial has `count` links of its own, and all have the same frequencies. z1 and z2 terminate it, or are 0. */
+#define SMALLEST_SCALE 1e-280
+#define NEARLY_BLOCKING 1e-10
+
+/* Each member is a complex number. A line has a delay and an impedance. A lumped one-port's v or u is
+ * first·ω + second, and the other is 1. A branch is the `first` links after it, shorted at their end if `second`. */
+typedef struct { double kind[2], first[2], second[2]; } Link;
+/* Each trial has `count` links of its own, and all have the same frequencies. `ports` is 0 unless z1 and z2 terminate
+ * it. The result is then S or, if any entries are `wanted`, a row of the sizes of each. */
 typedef struct {
     const Link *links;
     const double *f;
+    const Index *wanted;
     double *result;
-    Index trials, count, points;
+    Index trials, count, points, ports, wanted_count;
     double ohms, z1, z2;
 } Chain;
 
+#define INLINED static inline __attribute__((always_inline))
+
 static inline Complex times_j(Complex a, double x) { return (Complex){a.im * -x, a.re * x}; }
 
-/* Stores S of the entries `x` of a TwoPort, between two resistances. */
-static inline __attribute__((always_inline)) void terminate(const Complex *x, double z1, double z2, double *to, Index count) {
+/* A factor, or NaN where what it scales has vanished or cannot be trusted. */
+static inline Real checked(Real factor, Real size, Bits doubtful) {
+    return pick((Bits)(size > SMALLEST_SCALE) & ~doubtful, factor, all(__builtin_nan("")));
+}
+
+/* S of the entries `x` of a TwoPort, between two resistances. */
+INLINED void terminate(const Complex *x, double z1, double z2, Complex *s) {
     const Real through = all(2 * __builtin_sqrt(z1 * z2));
     const Complex one = {all(1), all(0)};
     Complex i1 = plus(times_j(x[2], -z2), x[3]), i2 = plus(times_j(x[2], -z1), x[0]);
     Complex below = plus(plus(scaled(i1, all(z1)), times_j(x[1], 1)), scaled(x[0], all(z2)));
-    Real shrink = 1 / size_of(below); /* Or its square could overflow. */
+    /* Shrunk, or its square could overflow. At the pole of an active circuit, it is mere round-off. */
+    Real size = size_of(below), shrink = checked(1 / size, size, (Bits)(size < 1e-14 * z1 * size_of(i1)));
     below = scaled(below, shrink);
     Complex over = scaled((Complex){below.re, -below.im}, shrink / (below.re * below.re + below.im * below.im));
-    Complex s[] = {
-        minus_product(one, scaled(i1, all(2 * z1)), over), times(scaled(x[5], through), over),
-        times(scaled(x[4], through), over), minus_product(one, scaled(i2, all(2 * z2)), over),
-    };
-#pragma GCC unroll 4
-    for (int n = 0; n < 4; n++) store_complex(to + 2 * n, 4, count, s[n]);
+    s[0] = minus_product(one, scaled(i1, all(2 * z1)), over), s[1] = times(scaled(x[5], through), over);
+    s[2] = times(scaled(x[4], through), over), s[3] = minus_product(one, scaled(i2, all(2 * z2)), over);
 }
 
 /* Taylor series of the half angle, after whole turns are taken off. */
@@ -135,56 +146,97 @@ static inline void sine_and_cosine(Real turns, Real *sine, Real *cosine) {
     *cosine = 1 - 2 * s * s;
 }
 
-/* The result is S if the chain is terminated. Else its rows are a, b, c, d and the scale of a reciprocal TwoPort. */
-static void cascade(const Chain *chain, Index trial, Index first, Index last) {
-    const Link *links = chain->links + trial * chain->count;
-    for (Index point = first; point < last; point += LANES) {
-        Real f = load(chain->f + point, 1, last - point), omega = f * 6.28318530717958647692;
-        Complex a = {all(1), all(0)}, b = {all(0), all(0)}, c = b, d = a, scale = a;
-        for (Index n = 0; n < chain->count; n++) {
-            Link link = links[n];
-            Complex x = {omega * link.first, all(-link.second)}, old_a = a, old_c = c;
-            switch ((int)link.kind) {
-            case LINE: {
-                Real sine, cosine;
-                sine_and_cosine(f * link.first, &sine, &cosine);
-                Real series = sine * link.second, shunt = sine * (-1 / link.second);
-                a = plus(scaled(a, cosine), scaled(b, shunt)), b = plus(scaled(old_a, series), scaled(b, cosine));
-                c = plus(scaled(c, cosine), scaled(d, shunt)), d = plus(scaled(old_c, series), scaled(d, cosine));
-                break;
-            }
-            case SERIES_IMPEDANCE:
-                b = plus_product(b, a, x), d = plus_product(d, c, x);
-                break;
-            case SHUNT_ADMITTANCE:
-                a = plus_product(a, b, x), c = plus_product(c, d, x);
-                break;
-            case SHUNT_IMPEDANCE:
-                a = plus_product(b, a, x), b = times(b, x), c = plus_product(d, c, x), d = times(d, x);
-                scale = times(scale, x);
-                break;
-            case SERIES_ADMITTANCE:
-                b = plus_product(a, b, x), a = times(a, x), d = plus_product(c, d, x), c = times(c, x);
-                scale = times(scale, x);
-                break;
-            }
-            if (n % 16 == 15 || n == chain->count - 1) {
-                Real size = size_of(a) + size_of(b) * (1 / chain->ohms) + size_of(c) * chain->ohms + size_of(d);
-                Real factor = pick((Bits)(size > 1e-280), 1 / size, all(__builtin_nan("")));
-                a = scaled(a, factor), b = scaled(b, factor), c = scaled(c, factor), d = scaled(d, factor);
-                scale = scaled(scale, factor);
-            }
+typedef struct { Complex a, b, c, d, scale; } Product;
+typedef struct { Complex v, u; } OnePort;
+
+INLINED Product rescaled(Product x, double ohms) {
+    Real size = size_of(x.a) + size_of(x.b) * (1 / ohms) + size_of(x.c) * ohms + size_of(x.d);
+    Real by = checked(1 / size, size, (Bits){0});
+    return (Product){scaled(x.a, by), scaled(x.b, by), scaled(x.c, by), scaled(x.d, by), scaled(x.scale, by)};
+}
+
+static void branch(const Link *link, const Real *f, double ohms, OnePort *seen);
+
+INLINED Product product(const Link *link, Index count, Real f, double ohms) {
+    const Real omega = f * 6.28318530717958647692;
+    Complex a = {all(1), all(0)}, b = {all(0), all(0)}, c = b, d = a, scale = a;
+    for (const Link *end = link + count, *last_rescaled = link; link < end; link++) {
+        Complex x = {omega * link->first[0] + link->second[0], all(link->second[1])}, old_a = a, old_c = c;
+        switch ((int)link->kind[0]) {
+        case LINE: {
+            Real sine, cosine;
+            sine_and_cosine(f * link->first[0], &sine, &cosine);
+            Real series = sine * link->second[0], shunt = sine * (-1 / link->second[0]);
+            a = plus(scaled(a, cosine), scaled(b, shunt)), b = plus(scaled(old_a, series), scaled(b, cosine));
+            c = plus(scaled(c, cosine), scaled(d, shunt)), d = plus(scaled(old_c, series), scaled(d, cosine));
+            break;
         }
-        Complex rows[] = {a, b, c, d, scale, scale};
-        if (chain->z1) {
-            terminate(rows, chain->z1, chain->z2, chain->result + 8 * (trial * chain->points + point), last - point);
+        case SERIES_IMPEDANCE:
+            b = plus_product(b, a, x), d = plus_product(d, c, x);
+            break;
+        case SHUNT_ADMITTANCE:
+            a = plus_product(a, b, x), c = plus_product(c, d, x);
+            break;
+        case SHUNT_IMPEDANCE:
+            a = plus_product(b, a, x), b = times(b, x), c = plus_product(d, c, x), d = times(d, x);
+            scale = times(scale, x);
+            break;
+        case SERIES_ADMITTANCE:
+            b = plus_product(a, b, x), a = times(a, x), d = plus_product(c, d, x), c = times(c, x);
+            scale = times(scale, x);
+            break;
+        default: {
+            OnePort seen;
+            branch(link, &f, ohms, &seen);
+            Complex v = seen.v, u = seen.u;
+            if (link->kind[0] == SERIES_BRANCH) {
+                b = plus_product(times(b, u), a, v), a = times(a, u), d = plus_product(times(d, u), c, v);
+                c = times(c, u), scale = times(scale, u);
+            } else {
+                a = plus_product(times(a, v), b, u), b = times(b, v), c = plus_product(times(c, v), d, u);
+                d = times(d, v), scale = times(scale, v);
+            }
+            link += (Index)link->first[0];
+        }
+        }
+        if (link - last_rescaled >= 15) {
+            Product x = rescaled((Product){a, b, c, d, scale}, ohms);
+            a = x.a, b = x.b, c = x.c, d = x.d, scale = x.scale, last_rescaled = link + 1;
+        }
+    }
+    return (Product){a, b, c, d, scale};
+}
+
+static void branch(const Link *link, const Real *f, double ohms, OnePort *seen) {
+    Product x = product(link + 1, (Index)link->first[0], *f, ohms);
+    Complex v = link->second[0] ? x.b : x.a, u = link->second[0] ? x.d : x.c;
+    Real of_v = size_of(v) * (1 / ohms), of_u = size_of(u), least = smaller(of_v, of_u);
+    Real by = checked(all(1), of_v + of_u, (Bits)(least > 0) & (Bits)(least < NEARLY_BLOCKING * (of_v + of_u)));
+    *seen = (OnePort){scaled(v, by), scaled(u, by)};
+}
+
+/* Unless the chain is terminated, the rows of the result are a, b, c, d and the scale of a reciprocal TwoPort. */
+static void cascade(const Chain *chain, Index trial, Index first, Index last) {
+    const Index row = chain->trials * chain->points, entries = chain->ports * chain->ports;
+    for (Index point = first; point < last; point += LANES) {
+        Index count = last - point, at = trial * chain->points + point;
+        Real f = load(chain->f + point, 1, count);
+        Product x = product(chain->links + trial * chain->count, chain->count, f, chain->ohms);
+        if (!chain->ports) x = rescaled(x, chain->ohms);
+        if (chain->ports == 1) x.b = x.d = (Complex){all(0), all(0)}; /* Which leaves the far end open. */
+        Complex rows[] = {x.a, x.b, x.c, x.d, x.scale, x.scale}, s[4];
+        if (!chain->ports) {
+#pragma GCC unroll 5
+            for (Index n = 0; n < 5; n++) store_complex(chain->result + 2 * (n * row + at), 1, count, rows[n]);
             continue;
         }
-#pragma GCC unroll 5
-        for (Index n = 0; n < 5; n++) {
-            Index row = n * chain->trials + trial;
-            store_complex(chain->result + 2 * (row * chain->points + point), 1, last - point, rows[n]);
+        terminate(rows, chain->z1, chain->z2, s);
+        for (Index n = 0; n < chain->wanted_count; n++) {
+            Complex entry = s[chain->wanted[n]];
+            store(chain->result + n * row + at, 1, count, root(entry.re * entry.re + entry.im * entry.im));
         }
+        for (Index n = 0; !chain->wanted_count && n < entries; n++)
+            store_complex(chain->result + 2 * (entries * at + n), entries, count, s[n]);
     }
 }
 
@@ -204,10 +256,12 @@ static inline Complex entry_at(Entry x, Index point, Index count) {
 
 int netsim_terminate(const Ends *ends, Index first, Index last) {
     for (Index point = first; point < last; point += LANES) {
-        Complex x[6];
+        Complex x[6], s[4];
 #pragma GCC unroll 6
         for (int n = 0; n < 6; n++) x[n] = entry_at(ends->entries[n], point, last - point);
-        terminate(x, ends->z1, ends->z2, ends->s + 8 * point, last - point);
+        terminate(x, ends->z1, ends->z2, s);
+#pragma GCC unroll 4
+        for (int n = 0; n < 4; n++) store_complex(ends->s + 2 * (4 * point + n), 4, last - point, s[n]);
     }
     return 0;
 }
