@@ -70,7 +70,9 @@ def main() -> None:
         for job, path, goal in [
             ("yield", microstrip, 5),
             ("yield", WORKLOADS / "lumped_lowpass.net", 30),
+            ("yield", WORKLOADS / "stub_lowpass.net", 30),
             ("yield", thirty, 30),
+            ("yield", WORKLOADS / "divider.net", 0),
             ("optimize", microstrip, 0),
             ("optimize", thirty, 0),
             ("fit", microstrip, 0),

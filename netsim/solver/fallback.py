@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from netsim.circuit import Part, response_of
-from netsim.constants import ComplexArray
+from netsim.constants import BoolArray, ComplexArray, FloatArray
 from netsim.elements.base import FrequencyBlock
 from netsim.elements.building import sample_of
 from netsim.elements.responses import ManyPort
@@ -31,8 +31,7 @@ def solve_fallback(
     system: PivotedSystem, parts: Sequence[Part], grid: FrequencyBlock, terminations: Reference
 ) -> PivotedSolution:
     solution = system.solve(_equations(parts, grid), terminations, len(grid.f), USUAL_LEAK)
-    # With gain, a floating node can charge without bound as f falls, so that the limit is no solution at DC.
-    drifts = solution.singular & (grid.f == 0) & any(sample_of(part.element).amplifies for part in parts)
+    drifts = may_drift(solution, parts, grid.f)
     for point in np.flatnonzero(~solution.settled | drifts):
         one, f = slice(point, point + 1), float(grid.f[point])
         found = _limit(system, parts, f, terminations.at(one)) if drifts[point] else None
@@ -48,6 +47,11 @@ def solve_fallback(
             )
         solution.voltages[one], solution.currents[one] = found.voltages, found.currents
     return solution
+
+
+def may_drift(solution: PivotedSolution, parts: Sequence[Part], f: FloatArray) -> BoolArray:
+    """With gain, a floating node can charge without bound as f falls, so that the limit is no solution at DC."""
+    return np.asarray(solution.singular & (f == 0) & any(sample_of(x.element).amplifies for x in parts))
 
 
 def _limit(

@@ -16,7 +16,8 @@ from tests.reference import ROOT
 
 needs_kernel = pytest.mark.skipif(kernel() is None, reason="the kernel is not built")
 
-# Chains, symmetric and other matrices, waves, kept factors and threads, on counts of points that fill no vector.
+# Chains with branches, sizes, symmetric and other matrices, waves, kept factors and threads,
+# on counts of points that fill no vector.
 UNDER_THE_SANITIZER = """
 import pathlib, sys
 import numpy as np
@@ -34,6 +35,11 @@ for more in ("", "vcvs E n1 x 0.5\\nresistor R x n3 9\\ncirculator K n1 n3 y\\np
         circuit, f = netsim.loads(ring + more), np.linspace(1e8, 1e9, points)
         s = sweep_interior(circuit, f, [0], lambda *_: None, transposed=True, wanted=lambda *_: True).s
         assert abs(netsim.sweep(circuit, f).s - s).max() < 1e-10
+stubs = ".param z=60\\n.tolerance z 5%\\n.goal S11 below -3dB from 1GHz to 2GHz\\n"
+stubs += "port P1 a\\nline T a b z0=z delay=1ps\\n"
+stubs += "stub S b z0=z delay=9ps end=open\\ninductor L b c 1nH\\ncapacitor C b c 1pF\\n"
+for end in ("port P2 c", "load Z c z=40"):
+    assert netsim.estimate_yield(netsim.loads(stubs + end), trials=7, workers=1).fraction == 1
 """
 
 

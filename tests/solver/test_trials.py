@@ -7,6 +7,7 @@ import pytest
 
 import netsim
 from netsim.circuit import is_costly
+from netsim.design.search import trials as searching
 from netsim.design.search.trials import in_batches, quietly, sweep_together
 from netsim.solver import trials
 from netsim.solver.trials import OneByOne
@@ -88,7 +89,7 @@ def test_as_many_trials_as_points_and_as_conductors():
 def test_a_batch_that_differs_from_a_plain_sweep_is_not_used(monkeypatch):
     monkeypatch.setattr(trials._Trials, "_entry_in_a_row", lambda self, entry: np.ravel(entry)[0])
     with pytest.raises(OneByOne):
-        assert_alike(netsim.loads(".param r=50\nport P a\nresistor R a 0 r"), ["r"], [1e9, 2e9])
+        assert_alike(netsim.loads(".param r=50\nport P a\nresistor R a 0 r ls=1nH"), ["r"], [1e9, 2e9])
 
 
 @pytest.mark.parametrize("kind", ON_LOSSY_BOARDS)
@@ -115,6 +116,24 @@ def test_whole_circuits_from_dc(name, kernel, monkeypatch):
         "port P1 a z0={20+5j}\ncell A a b x=3\ncell B b c x=4\nport P2 c",
     }[name]
     assert_alike(*with_a_factor_each(text), [0.0, 5e8, 1e9, 2e9, 3e9])
+
+
+STUBS = """port P1 a\nstub S a z0=60 angle={45deg} f0=1GHz end=open\nline T a b z0=90 angle={45deg} f0=1GHz
+stub U b z0=70 angle={45deg} f0=1GHz end=open\nport P2 b"""
+
+
+@pytest.mark.parametrize("kernel", ["", "off"])
+@pytest.mark.parametrize("more", ["", "\nresistor R a c r=100\nline V b c z0=70 delay=1e-10\nport P3 c"])
+@pytest.mark.parametrize("sizes_of", [(), [(1, 0), (0, 0)]])
+def test_dc_and_resonant_stubs_cost_no_sweep_for_each_trial(more, sizes_of, kernel, monkeypatch):
+    monkeypatch.setenv("NETSIM_KERNEL", kernel)
+    circuit, names = with_a_factor_each((STUBS + more).replace("f0=1GHz", "f0={1GHz}"))
+    values, f = np.random.default_rng(2).uniform(0.9, 1, (7, len(names))), np.array([0, 1e9, 2e9, 6e9])
+    expected, sweeps = one_by_one(circuit, names, values, f), []
+    monkeypatch.setattr(searching, "sweep", lambda *args: sweeps.append(args) or netsim.sweep(*args))
+    found, _ = sweep_together(circuit, names, values, f, sizes_of)
+    np.testing.assert_allclose(found, abs(expected[..., [1, 0], 0]) if sizes_of else expected, atol=1e-12)
+    assert len(sweeps) == 1
 
 
 def test_a_scaled_angle_stays_in_degrees():

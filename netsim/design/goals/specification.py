@@ -29,8 +29,7 @@ _DRAWN_POINTS = 401
 _DELAY_STEP = 1e-6
 _IN_DB = {"magnitude": "db", "vswr": "db", "power_fraction": "power"}
 """These are read as levels in dB, where a search gets on better."""
-_OF_SIZE_ALONE = "db", "magnitude", "vswr", "return_loss"
-_MOST_DB, _ENDLESS = 300.0, 1e15
+MOST_DB, _ENDLESS = 300.0, 1e15
 _FAR = 1e3
 """The excess of a quantity that does not exist, and the most that a margin counts."""
 
@@ -87,21 +86,9 @@ class Probe(NamedTuple):
                 band=(data.f >= goal.band[0] * (1 - 1e-12)) & (data.f <= goal.band[1] * (1 + 1e-12))
             )
         measure = MEASURES[_IN_DB.get(name, name)]
-        most = _MOST_DB if measure.dimension == units.DECIBELS else _ENDLESS
+        most = MOST_DB if measure.dimension == units.DECIBELS else _ENDLESS
         with np.errstate(all="ignore"):
             return np.asarray(np.maximum(np.minimum(measure.values(data, subject), most), -most))
-
-    def extremes(self, data: SweptData, axis: int) -> FloatArray:
-        """The two readings between which all lie, along the axis of trials (0) or of points (-1)."""
-        if self.goal.aspect.measure not in _OF_SIZE_ALONE:
-            reading = self.reading(data)
-            least, most = (np.minimum, np.maximum) if axis else (np.fmin, np.fmax)
-            return np.stack([least.reduce(reading, axis), most.reduce(reading, axis)], axis)
-        # Taken before the logarithm, which would cost more than solving a small circuit does.
-        entry = data.entry(self.goal.aspect.subject)
-        sizes = abs(entry) if np.iscomplexobj(entry) else entry
-        ends = np.stack([sizes.min(axis), sizes.max(axis)], axis)
-        return np.sort(self.reading(_with_sizes(data, ends)), axis)
 
     def excess(self, reading: FloatArray) -> FloatArray:
         """How far each point is beyond each limit, in shape (..., limits, points). Negative where it holds.
@@ -148,22 +135,20 @@ def in_own_unit(measure: str, reading: Any) -> Any:
 
 
 class GoalBench:
-    """Reads several probes from as few sweeps as they need: one for S, and one for each noise or power.
+    """Reads several probes from as few sweeps as they need: one for S, and one for each noise or power."""
 
-    With `only_sizes`, a probe that reads the size of an entry gets that size in place of S, which is quicker.
-    """
-
-    def __init__(self, probes: Sequence[Probe], only_sizes: bool = False) -> None:
-        self.probes, self._only_sizes = probes, only_sizes
+    def __init__(self, probes: Sequence[Probe]) -> None:
+        self.probes = probes
         groups: dict[object, list[int]] = {}
         for index, probe in enumerate(probes):
             name, subject, *_ = probe.goal.aspect
             of = MEASURES[name].of
             groups.setdefault((of, subject) if of in ("noise", "part") else None, []).append(index)
-        self._sweeps: list[tuple[FloatArray, dict[int, IntArray | slice]]] = []
+        self.sweeps: list[tuple[FloatArray, dict[int, IntArray | slice]]] = []
+        """The frequencies of each, and by the index of a probe, which of them it needs."""
         for indices in groups.values():
             f = np.unique(np.concatenate([probes[index].needs() for index in indices]))
-            self._sweeps.append((f, {index: _places(f, probes[index].needs()) for index in indices}))
+            self.sweeps.append((f, {index: _places(f, probes[index].needs()) for index in indices}))
 
     def data(self, circuit: Circuit) -> list[SweptData]:
         """For each probe, at the points that it needs."""
@@ -177,21 +162,15 @@ class GoalBench:
         return self._data(lambda _, __, f: SweptData(f, *sweep_together(circuit, names, values, f), labels))
 
     def batch_size(self, circuit: Circuit) -> int:
-        return trials_at_once(circuit, max(len(f) for f, _ in self._sweeps))
+        return trials_at_once(circuit, max(len(f) for f, _ in self.sweeps))
 
     def _data(self, sweep: Callable[[Measure, Subject, FloatArray], SweptData]) -> list[SweptData]:
         found = {}
-        for f, places in self._sweeps:
+        for f, places in self.sweeps:
             name, subject, *_ = self.probes[next(iter(places))].goal.aspect
             swept = sweep(MEASURES[name], subject, f)
-            sizes: dict[Subject, np.ndarray] = {}
             for index, points in places.items():
                 aspect = self.probes[index].goal.aspect
-                if self._only_sizes and aspect.measure in _OF_SIZE_ALONE and not aspect.pairs:
-                    if aspect.subject not in sizes:
-                        sizes[aspect.subject] = abs(swept.entry(aspect.subject))
-                    found[index] = _with_sizes(swept, sizes[aspect.subject], points)
-                    continue
                 data = swept.at(points)
                 if aspect.pairs:
                     s, reference = in_modes(data.s, data.reference, aspect.pairs)
@@ -204,12 +183,6 @@ class GoalBench:
 
     def verdicts(self, circuit: Circuit) -> tuple[GoalResult, ...]:
         return tuple(verdict_of(*pair) for pair in zip(self.probes, self.readings(circuit), strict=True))
-
-
-def _with_sizes(data: SweptData, sizes: np.ndarray, points: IntArray | slice = slice(None)) -> SweptData:
-    """At these points, with every entry of S standing for the one whose sizes are given."""
-    one = data._replace(s=sizes[..., None, None]).at(points)
-    return one._replace(s=np.broadcast_to(one.s, one.s.shape[:-2] + data.s.shape[-2:]))
 
 
 def _places(f: FloatArray, wanted: FloatArray) -> IntArray | slice:

@@ -11,12 +11,12 @@ import numpy as np
 
 from netsim import progress
 from netsim.circuit import Circuit, is_costly
-from netsim.constants import ComplexArray, FloatArray
+from netsim.constants import FloatArray
 from netsim.errors import NetsimError, ParameterError, ignoring_warnings
 from netsim.netlist.native.parameters import netlist_of
 from netsim.network.references import Reference
 from netsim.solver.sweep import sweep
-from netsim.solver.trials import OneByOne, sweep_trials
+from netsim.solver.trials import EntryPlaces, OneByOne, picked, sweep_trials
 
 T = TypeVar("T")
 
@@ -46,17 +46,18 @@ def with_own(circuit: Circuit, values: Mapping[str, float]) -> Circuit:
 
 
 def sweep_together(
-    circuit: Circuit, names: Sequence[str], values: FloatArray, f: FloatArray
-) -> tuple[ComplexArray, Reference]:
-    """S in shape (trials, points, ports, ports), for a row of `values` each. For use in `in_batches`."""
+    circuit: Circuit, names: Sequence[str], values: FloatArray, f: FloatArray, sizes_of: EntryPlaces = ()
+) -> tuple[np.ndarray, Reference]:
+    """As `sweep_trials`, with a trial for each row of `values`. For use in `in_batches`."""
     columns = {name: values[:, [k]] for k, name in enumerate(names) if has_param(circuit, name)}
     recipes = netlist_of(circuit).recipes(columns)
     if recipes is None:
         raise OneByOne
-    s, reference, unsolved = sweep_trials(circuit, recipes, len(values), f)
+    s, reference, unsolved = sweep_trials(circuit, recipes, len(values), f, sizes_of)
 
     def alone(trial: int, points: FloatArray) -> Any:
-        return sweep(with_own(circuit, dict(zip(names, values[trial].tolist(), strict=True))), points).s
+        its_own = with_own(circuit, dict(zip(names, values[trial].tolist(), strict=True)))
+        return picked(sweep(its_own, points).s, sizes_of)
 
     for trial in np.flatnonzero(unsolved.any(axis=1)).tolist():
         s[trial, unsolved[trial]] = alone(trial, f[unsolved[trial]])

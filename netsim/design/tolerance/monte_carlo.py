@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -27,7 +28,8 @@ from netsim.design.goals.specification import (
 from netsim.design.search.trials import quietly, whole_number
 from netsim.design.search.variables import format_in
 from netsim.design.tolerance import workers as pools
-from netsim.design.tolerance.running import TrialJob, outcomes, widened
+from netsim.design.tolerance.running import TrialJob, outcomes
+from netsim.design.tolerance.spreads import as_readings, extremes_of, percentiles
 from netsim.design.tolerance.tolerances import Distribution, Tolerance, tolerances_of
 from netsim.errors import LimitError, ParameterError, warn
 from netsim.summary import Summarised, Summary, Table
@@ -156,18 +158,20 @@ def estimate_yield(
     deviates = np.transpose([tolerance.deviates(trials, seed) for tolerance in tolerances])
     values = [t.nominal for t in tolerances] + deviates * [t.spread for t in tolerances]
     names = [tolerance.name for tolerance in tolerances]
-    bench = GoalBench([*judged, *drawn.values()], only_sizes=True)
-    job = TrialJob(circuit, names, bench, len(goals), bench.batch_size(circuit))
+    bench = GoalBench([*judged, *drawn.values()])
+    job = TrialJob(copy.copy(circuit), names, bench, len(goals), bench.batch_size(circuit))
     with quietly():
-        nominal = np.concatenate(GoalBench(list(drawn.values())).readings(circuit))
+        nominal = GoalBench(list(drawn.values())).readings(circuit)
 
-    excess, curves, reasons = np.empty((trials, len(goals))), [nominal[None][:0]], {}
-    extremes = np.full((2, len(nominal)), np.nan)
+    excess, reasons = np.empty((trials, len(goals))), {}
+    extremes = [np.full((2, len(reading)), np.nan) for reading in nominal]
+    curves: list[list[FloatArray]] = [[] for _ in drawn]
     with progress.task("Trials", trials) as advance:
         for outcome in outcomes(job, values, workers, executor):
             excess[outcome.first : outcome.first + len(outcome.excess)] = outcome.excess
-            curves.append(outcome.curves)
-            extremes = widened(extremes, *outcome.extremes)
+            for k in range(len(drawn)):
+                curves[k] += outcome.curves[k]
+                extremes[k] = extremes_of(np.vstack([extremes[k], outcome.extremes[k]]))
             if outcome.reason:
                 reasons[outcome.first] = outcome.reason
             advance(len(outcome.excess))
@@ -178,11 +182,15 @@ def estimate_yield(
         warn(
             f"{impossible:,} of {trials:,} trials drew impossible values and count as failed: {reasons[min(reasons)]}"
         )
-    kept = np.concatenate(curves).T.copy()
-    kept.sort()  # Which is quicker than the percentile's own partitions.
-    spans = np.percentile(kept, [5, 95], axis=1, overwrite_input=True) if kept.size else extremes
-    rows = np.split(np.vstack([nominal, extremes, spans]), len(drawn), axis=1)
-    keys = "nominal", "lowest", "highest", "p5", "p95"
+    traces = []
+    for k, (indices, probe) in enumerate(drawn.items()):
+        (lowest, highest), (p5, p95) = (
+            extremes_of(as_readings(probe, extremes[k])),
+            percentiles(probe, curves[k]),
+        )
+        traces.append(
+            trace_of(probe, indices, nominal=nominal[k], lowest=lowest, highest=highest, p5=p5, p95=p95)
+        )
     passed = int(passes.sum())
     return YieldEstimate(
         fraction=passed / trials,
@@ -197,10 +205,7 @@ def estimate_yield(
         params=_influences(tolerances, deviates[:_MOST_RANKED], -worst[:_MOST_RANKED]),
         samples=dict(zip(names, values.T, strict=True)),
         passes=passes,
-        traces=tuple(
-            trace_of(probe, indices, **dict(zip(keys, row, strict=True)))
-            for (indices, probe), row in zip(drawn.items(), rows, strict=True)
-        ),
+        traces=tuple(traces),
     )
 
 

@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netsim.analysis.measures import SweptData
 from netsim.circuit import Circuit
 from netsim.constants import FloatArray
 from netsim.design.goals.specification import GoalBench
 from netsim.design.search.trials import IMPOSSIBLE, in_batches, quietly
 from netsim.design.tolerance import workers as pools
+from netsim.design.tolerance.spreads import Spread, as_readings, extremes_of, spreads_of, spreads_of_trials
 from netsim.errors import warn
 
 _KEPT_CURVES = 1000
@@ -33,9 +33,10 @@ class Outcome(NamedTuple):
     first: int
     excess: FloatArray
     """Of shape (trials, goals); infinite for an impossible trial."""
-    curves: FloatArray
-    """The drawn readings of the early trials, joined end to end."""
-    extremes: FloatArray
+    curves: list[list[FloatArray]]
+    """For each drawn probe, the values of the early trials, batch by batch."""
+    extremes: list[FloatArray]
+    """For each drawn probe, the least and the greatest value at each point."""
     reason: str
     """Why the first impossible trial was."""
 
@@ -51,35 +52,43 @@ class TrialJob:
     batch_size: int
 
     def __call__(self, piece: _TrialPiece) -> Outcome:
-        circuit = copy.copy(self.circuit)  # A copy has a cache of its own, which matters to threads.
+        """For a worker. A copy of the circuit has a cache of its own, which matters to threads."""
+        return replace(self, circuit=copy.copy(self.circuit)).run(piece)
 
-        def alone(row: FloatArray) -> list[SweptData] | str:
-            try:
-                trial = circuit.with_params(dict(zip(self.names, row.tolist(), strict=True)))
-                return [data.as_one_trial() for data in self.bench.data(trial)]
-            except IMPOSSIBLE as error:
-                return str(getattr(error, "message", error))
-
-        together = functools.partial(self.bench.data_of_trials, circuit, self.names)
-        probes, goals = self.bench.probes, range(self.goal_count)
-        drawn = range(self.goal_count, len(probes))
-        excess = np.full((len(piece.values), len(goals)), np.inf)
-        extremes = np.full((2, sum(len(probes[k].f) for k in drawn)), np.nan)
-        curves, reason, done = [extremes[:0]], "", 0
+    def run(self, piece: _TrialPiece) -> Outcome:
+        together = functools.partial(spreads_of_trials, self.bench, self.circuit, self.names)
+        judged, drawn = self.bench.probes[: self.goal_count], self.bench.probes[self.goal_count :]
+        ends = np.ones((len(judged), len(piece.values), 2))
+        impossible = np.zeros(len(piece.values), bool)
+        extremes = [np.full((2, len(probe.f)), np.nan) for probe in drawn]
+        curves: list[list[FloatArray]] = [[] for _ in drawn]
+        reason, done = "", 0
         with quietly():
-            for data in in_batches(together, alone, piece.values, self.batch_size):
-                if isinstance(data, str):
-                    reason, done = reason or data, done + 1
+            for spreads in in_batches(together, self._alone, piece.values, self.batch_size):
+                if isinstance(spreads, str):
+                    impossible[done], reason, done = True, reason or spreads, done + 1
                     continue
-                count, to_keep = len(data[0].s), _KEPT_CURVES - piece.first - done
-                for k in goals:
-                    worst = probes[k].excess(probes[k].extremes(data[k], -1))
-                    excess[done : done + count, k] = worst.max(axis=(1, 2))
-                extremes = widened(extremes, *np.hstack([probes[k].extremes(data[k], 0) for k in drawn]))
-                if to_keep > 0:
-                    curves.append(np.hstack([probes[k].reading(data[k]) for k in drawn])[:to_keep])
+                count, to_keep = len(spreads[0].values), _KEPT_CURVES - piece.first - done
+                ends[:, done : done + count] = [spread.of_each_trial() for spread in spreads[: len(judged)]]
+                for k, spread in enumerate(spreads[len(judged) :]):
+                    extremes[k] = extremes_of(np.vstack([extremes[k], spread.at_each_point()]))
+                    if to_keep > 0:
+                        curves[k].append(spread.values[:to_keep, spread.points])
                 done += count
-        return Outcome(piece.first, excess, np.concatenate(curves), extremes, reason)
+                del spreads, spread  # The next batch can then have their memory, which is in the cache.
+            worst = [
+                x.excess(as_readings(x, own)).max(axis=(1, 2)) for x, own in zip(judged, ends, strict=True)
+            ]
+        excess = np.where(impossible, np.inf, worst).T
+        return Outcome(piece.first, excess, curves, extremes, reason)
+
+    def _alone(self, row: FloatArray) -> list[Spread] | str:
+        try:
+            trial = self.circuit.with_params(dict(zip(self.names, row.tolist(), strict=True)))
+            data = [own.as_one_trial() for own in self.bench.data(trial)]
+        except IMPOSSIBLE as error:
+            return str(getattr(error, "message", error))
+        return spreads_of(self.bench, data)
 
 
 def outcomes(job: TrialJob, values: FloatArray, workers: int | None, executor: Any) -> Iterator[Outcome]:
@@ -88,7 +97,7 @@ def outcomes(job: TrialJob, values: FloatArray, workers: int | None, executor: A
     for count in (1, job.batch_size) if executor is None else (1,):
         if done < len(values):
             started = time.perf_counter()
-            yield job(_TrialPiece(done, values[done : done + count]))
+            yield job.run(_TrialPiece(done, values[done : done + count]))
             each, done = (time.perf_counter() - started) / count + 1e-9, done + count
         if each > _PIECE_SECONDS:  # A batch would save nothing, and hold up the progress bar.
             job = replace(job, batch_size=1)
@@ -106,8 +115,4 @@ def outcomes(job: TrialJob, values: FloatArray, workers: int | None, executor: A
     with ExitStack() as stack:
         if executor is None and min(workers, len(pieces)) > 1:
             executor = stack.enter_context(pools.processes(min(workers, len(pieces))))
-        yield from map(job, pieces) if executor is None else pools.completed(executor, job, pieces)
-
-
-def widened(extremes: FloatArray, low: FloatArray, high: FloatArray) -> FloatArray:
-    return np.array([np.fmin(extremes[0], low), np.fmax(extremes[1], high)])
+        yield from map(job.run, pieces) if executor is None else pools.completed(executor, job, pieces)

@@ -152,3 +152,21 @@ def test_the_command(cli):
     met = cli("yield", "load.net", "-n", 50, "--require", "10%", "--json")
     assert met.status == 0 and met.json["params"]["a"]["spread"] == 9
     assert cli("yield", "load.net", "--require", 90).status == 2
+
+
+@pytest.mark.parametrize("trials", [1, 2, 777, 1500])
+@pytest.mark.parametrize("more", ["", ".goal phase(S11) between -200deg and 0deg at 1GHz"])
+def test_the_spread_of_each_curve_is_that_of_its_trials(trials, more):
+    circuit = netsim.loads(
+        ".sweep 0.5GHz 2GHz 7\n.param c=3pF\n.tolerance c 20%\nport P1 a\ncapacitor C a 0 c\nport P2 a\n"
+        f".goal S21 above -3dB at 1GHz\n.goal return_loss(S11) above 7dB at 1GHz\n{more}"
+    )
+    result = netsim.estimate_yield(circuit, trials=trials, workers=1)
+    y = 2j * np.pi * result.traces[0].f * result.samples["c"][:, None] * 50
+    s21, s11 = 2 / (2 + y), -y / (2 + y)
+    curves = 20 * np.log10(abs(s21)), -20 * np.log10(abs(s11)), np.angle(s11, deg=True)
+    for trace, each in zip(result.traces, curves, strict=False):
+        expected = [each.min(axis=0), each.max(axis=0), *np.percentile(each[:1000], [5, 95], axis=0)]
+        np.testing.assert_allclose([trace.curves[x] for x in ("lowest", "highest", "p5", "p95")], expected)
+    assert len(result.traces) == 2 + bool(more)
+    np.testing.assert_array_equal(result.passes, curves[1][:, 2] > 7)
