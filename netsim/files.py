@@ -8,7 +8,6 @@ import re
 import shutil
 import stat
 import sys
-import tempfile
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -27,7 +26,7 @@ _WIDE_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # Kana, and what a Japanese keyboard puts in a netlist: wide blanks, signs and letters, Ω and µ.
-_SURELY_JAPANESE = re.compile("[\u3000-\u30ff\uff01-\uff5e\u0391-\u03c9\u2212]|[\u4e00-\u9fff]{2}")
+_SURELY_JAPANESE = "[\u3000-\u30ff\uff01-\uff5e\u0391-\u03c9\u2212]|[\u4e00-\u9fff]{2}"
 _IN_ASCII = {
     **dict.fromkeys("Ω\u2126", "ohm"), **dict.fromkeys("µμ", "u"), **dict.fromkeys("−–—", "-"),
     "°": "deg", "Δ": "d", "·": "*", "×": "x", "±": "+/-", "≤": "<=", "≥": ">=", "≈": "~", "→": "->", "∞": "inf",
@@ -110,7 +109,7 @@ def _decode(data: bytes) -> str:
         pass
     try:
         japanese = data.decode("cp932")
-        if _SURELY_JAPANESE.search(japanese):
+        if re.search(_SURELY_JAPANESE, japanese):
             return japanese
     except UnicodeDecodeError:
         pass
@@ -211,6 +210,8 @@ def _scratch_beside(target: Path, status: os.stat_result | None) -> Path | None:
 
 
 def _copied_into(path: PathLike, descriptor: int | None) -> Iterator[Path]:
+    import tempfile
+
     with tempfile.TemporaryDirectory(prefix="netsim-") as folder:
         scratch = Path(folder, f"scratch{Path(path).suffix}")
         yield scratch

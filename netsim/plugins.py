@@ -7,7 +7,7 @@ import functools
 import importlib
 import pkgutil
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -21,10 +21,14 @@ _put_off: list[Callable[[], None]] = []
 
 
 class Registry(Generic[D]):
-    """The kinds that a package's modules define. All are imported only when a kind is not yet known."""
+    """The kinds that a package's modules define. All are imported only when a kind is not yet known.
 
-    def __init__(self, package: str) -> None:
+    `homes` names, for a module of everyday kinds, those kinds. That saves looking for them.
+    """
+
+    def __init__(self, package: str, homes: Mapping[str, str] | None = None) -> None:
         self._package = package
+        self._homes = {kind: module for module, kinds in (homes or {}).items() for kind in kinds.split()}
         self._kinds: dict[str, type[D]] = {}
         self._complete = False
 
@@ -53,6 +57,8 @@ class Registry(Generic[D]):
         return self.register(kind, *aliases)
 
     def get(self, kind: str) -> type[D] | None:
+        if kind not in self._kinds and kind in self._homes:
+            importlib.import_module(f"{self._package}.{self._homes[kind]}")
         if kind not in self._kinds and not self._complete:
             # A module of the kind's own name saves importing all the others.
             folder = Path(importlib.import_module(self._package).__path__[0])

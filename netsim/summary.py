@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
@@ -14,12 +13,10 @@ class Table(NamedTuple):
     header: Sequence[str] = ()
 
     def lines(self) -> list[str]:
-        from rich.cells import cell_len
-
         rows = [self.header, *self.rows] if self.header else self.rows
-        widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+        widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
         return [
-            "  ".join(cell + " " * (w - cell_len(cell)) for cell, w in zip(row, widths, strict=True)).rstrip()
+            "  ".join(cell + " " * (w - _width(cell)) for cell, w in zip(row, widths, strict=True)).rstrip()
             for row in rows
         ]
 
@@ -59,4 +56,15 @@ class Summarised:
 
 
 def _element(tag: str, text: str) -> str:
+    import html
+
     return f'<{tag} style="text-align: left; white-space: pre-wrap">{html.escape(text)}</{tag}>'
+
+
+def _width(text: str) -> int:
+    """In the cells of a terminal."""
+    if text.isascii() and text.isprintable():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)

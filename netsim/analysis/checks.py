@@ -12,7 +12,6 @@ import numpy as np
 from netsim import units
 from netsim.analysis.fullwave.choice import with_fullwave
 from netsim.analysis.inputs import Source, open_source
-from netsim.analysis.quality import Causality, Quality, causality, quality
 from netsim.circuit import Circuit
 from netsim.constants import ComplexArray, FloatArray
 from netsim.errors import NetsimError, ParameterError, collect_warnings, warn
@@ -25,6 +24,8 @@ from netsim.summary import Summarised, Summary, Table
 
 if TYPE_CHECKING:
     from skrf import Network
+
+    from netsim.analysis.quality import Causality, Quality
 
 SIMULATED: tuple[float, ...] = (1e-6, 1e-6, 1e-6)
 # Good calibrated measurements of passive boards reach |S21 − S12| = 0.045 and a singular value of 1.008.
@@ -109,6 +110,8 @@ def check(
         >>> checks.reciprocal.ok, checks.lossless.ok, checks.passive.ok
         (True, False, True)
     """
+    from netsim.analysis.quality import causality, quality  # Late, since a sweep needs only `verdicts`.
+
     if tol is not None:
         tol = units.real_value(tol, units.NUMBER, "tol")
         if tol < 0:

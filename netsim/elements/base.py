@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 from collections.abc import Hashable
 from typing import Any, ClassVar, Protocol, TypeVar
 
@@ -93,6 +94,10 @@ class Element(Declared):
         """Whether a one-port can be a short or an open to within round-off, which the solver must watch for."""
         return True
 
+    def _states_noise(self) -> bool:
+        """Whether it brings noise data of its own."""
+        return False
+
     def response(self, grid: FrequencyBlock) -> Response:
         """A OnePort if `port_count` is 1, a TwoPort or ManyPort if 2, else a ManyPort. Finite from DC up."""
         raise NotImplementedError
@@ -103,4 +108,20 @@ class Element(Declared):
         return medium.validity_warnings(f) if isinstance(medium, Medium) else []
 
 
-ELEMENTS: Registry[Element] = Registry("netsim.elements")
+ELEMENTS: Registry[Element] = Registry(
+    "netsim.elements",
+    homes={
+        "port": "port",
+        "lumped": "resistor inductor capacitor load",
+        "lines.uniform": "line stub",
+        "controlled_sources": "vcvs vccs ccvs cccs",
+        "transformers": "transformer coupled_inductors",
+        "touchstone": "touchstone",
+    },
+)
+
+
+@functools.cache
+def own_kind(model: type) -> str:
+    """The name that this very class is registered under, which tells it without importing its module."""
+    return str(vars(model).get("kind", ""))

@@ -13,12 +13,8 @@ import numpy as np
 from netsim import units
 from netsim.constants import FloatArray
 from netsim.declarations import Param
-
-# The everyday kinds are registered at once; the other modules are imported when a kind is missed.
-from netsim.elements import lumped, port  # noqa: F401
 from netsim.elements.base import ELEMENTS, Element, FrequencyBlock
 from netsim.elements.function import FunctionPart
-from netsim.elements.lines import uniform  # noqa: F401
 from netsim.elements.responses import ManyPort, Response
 from netsim.errors import ParameterError, did_you_mean, key_hint
 from netsim.media.base import MediumDraft

@@ -38,6 +38,9 @@ class NoisyElement(Element):
         """None if the user has not said what it is."""
         raise NotImplementedError
 
+    def _states_noise(self) -> bool:
+        return self.noise() is not None
+
 
 def _current(meaning: str, *default: None) -> Any:
     return number(units.NUMBER, f"{meaning}, rms in A/√Hz", *default, at_least=0, vector=True)

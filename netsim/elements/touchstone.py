@@ -121,6 +121,9 @@ class Touchstone(Element):
     def node_counts(self) -> tuple[int, ...]:
         return tuple(sorted({self.port_count, self.port_count + 1, 2 * self.port_count}))
 
+    def _states_noise(self) -> bool:
+        return bool(self.data.noisy)
+
     def response(self, grid: FrequencyBlock) -> Response:
         self._refuse_outside(grid.f)
         s, own = self._interpolant.at(grid.f)

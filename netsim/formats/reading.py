@@ -29,11 +29,8 @@ BLOCK = "block"
 
 _HEAD = 30_000
 _LISTED = 30
-_CITI = re.compile(r'^[ \t"]*CITIFILE\b', re.IGNORECASE | re.MULTILINE)
-_MDIF = re.compile(
-    r"^[ \t]*+BEGIN\b(?:[ \t]+ACDATA|.*+\n(?:[ \t]*+(?:!.*+|VAR\b.*+|#.*+)?\n){0,50}[ \t]*+%)",
-    re.IGNORECASE | re.MULTILINE,
-)
+_CITI = r'(?im)^[ \t"]*CITIFILE\b'
+_MDIF = r"(?im)^[ \t]*+BEGIN\b(?:[ \t]+ACDATA|.*+\n(?:[ \t]*+(?:!.*+|VAR\b.*+|#.*+)?\n){0,50}[ \t]*+%)"
 
 
 def read_network(path: PathLike, *, block: int | str | None = None) -> Network:
@@ -95,9 +92,10 @@ def parse_network(path: PathLike, text: str, block: int | str | None = None) -> 
 def _named_format(path: PathLike, text: str) -> str:
     """One of the formats that name their columns. Empty for Touchstone, and for what is no data."""
     head, suffix = text[:_HEAD], PurePath(path).suffix.lower()
-    if _CITI.search(head):
+    lowered = head.lower()  # A look for the bare word spares most files the slower patterns.
+    if "citifile" in lowered and re.search(_CITI, head):
         return "citi"
-    if _MDIF.search(head):
+    if "begin" in lowered and re.search(_MDIF, head):
         return "mdif"
     is_table = suffix in (".csv", ".tsv")
     for found in re.finditer(r'(?m)^[ \t"]*#.*', head):

@@ -14,10 +14,11 @@ from netsim.formatting import format_quantity, hertz
 from netsim.network.delays import apparent_delays, hidden_delays
 from netsim.network.passivity import gains_against, largest_gain, without_gain
 from netsim.network.references import Reference, lacks_phase, renormalize_s, with_data
-from netsim.network.towards_dc import LowEnd, low_end
 
 if TYPE_CHECKING:
     from skrf import Network
+
+    from netsim.network.towards_dc import LowEnd
 
 _SAME = 1e-12
 _AT_THE_END = 1e-6
@@ -200,6 +201,8 @@ class Interpolant:
     def _low_end(self) -> LowEnd | None:
         if not (self._has_phase and self.reference.plain_ports().all()):
             return None
+        from netsim.network.towards_dc import low_end
+
         return low_end(self.f, self.s.reshape(len(self.f), -1), self._curves.delays)
 
     def _smoothest(self, f: FloatArray) -> ComplexArray:

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from netsim.circuit import Part
 from netsim.constants import BoolArray, IntArray
+from netsim.elements.base import own_kind
 from netsim.elements.building import sample_of
-from netsim.elements.controlled_sources import ControlledSource
 from netsim.elements.responses import Entry, ManyPort, OnePort, Response, TwoPort
 from netsim.solver.wiring import Branch
+
+if TYPE_CHECKING:
+    from netsim.elements.controlled_sources import ControlledSource
 
 
 class Family(NamedTuple):
@@ -78,8 +81,8 @@ def gathered(parts: Sequence[Part], evaluated: Iterable[tuple[Branch, Response]]
 
 
 def _source_kind(parts: Sequence[Part], piece: int) -> type[ControlledSource] | None:
-    element = sample_of(parts[piece].element) if piece < len(parts) else None
-    return type(element) if isinstance(element, ControlledSource) else None
+    element: Any = sample_of(parts[piece].element) if piece < len(parts) else None
+    return type(element) if own_kind(type(element)) in ("vcvs", "vccs", "ccvs", "cccs") else None
 
 
 def mapped(response: OnePort | TwoPort, change: Callable[[Entry], Entry]) -> OnePort | TwoPort:

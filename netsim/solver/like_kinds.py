@@ -9,21 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from netsim.elements.base import Element
-from netsim.elements.controlled_sources import Cccs, Ccvs, Vccs, Vcvs
-from netsim.elements.lines.uniform import Line, Stub
-from netsim.elements.lumped import Capacitor, Inductor, Resistor
-from netsim.elements.transformers import Transformer
+from netsim.elements.base import Element, own_kind
 
-_LUMPED = frozenset({Resistor, Inductor, Capacitor})
+_LUMPED = frozenset({"resistor", "inductor", "capacitor"})
 # Their `response` works as well on a column of values as on one.
-_STACKABLE = frozenset({*_LUMPED, Line, Stub, Vcvs, Vccs, Ccvs, Cccs, Transformer})
+_STACKABLE = frozenset({*_LUMPED, "line", "stub", "vcvs", "vccs", "ccvs", "cccs", "transformer"})
 _NUMBERS = frozenset({float, complex})
 
 
 def likeness(element: Any) -> tuple[Any, ...] | None:
     """Equal for elements that differ in their numbers alone; a stub's `end` is the only word that they have."""
-    kind = type(element)
+    kind = own_kind(type(element))
     if kind in _LUMPED and element.is_plain:
         return kind, type(getattr(element, element.unnamed))
     if kind not in _STACKABLE:
@@ -35,7 +31,7 @@ def likeness(element: Any) -> tuple[Any, ...] | None:
 def can_stack(element: Element) -> bool:
     """Whether elements of its likeness can be put side by side."""
     values = (value for name, value in vars(element).items() if name != "end" and value is not None)
-    return type(element) in _STACKABLE and all(type(value) in _NUMBERS for value in values)
+    return own_kind(type(element)) in _STACKABLE and all(type(value) in _NUMBERS for value in values)
 
 
 def side_by_side(elements: Sequence[Element]) -> Element:

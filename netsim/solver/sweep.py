@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,7 +25,6 @@ from netsim.elements.base import Element, FrequencyBlock
 from netsim.elements.building import Varying, sample_of
 from netsim.elements.port import Port
 from netsim.elements.responses import Response
-from netsim.elements.waveguide.butted import BUTTED, butted_guides
 from netsim.errors import LimitError, NetsimError, ParameterError, warn, warnings_are_ignored
 from netsim.frequencies import as_frequencies
 from netsim.limits import MAX_RESULT_ENTRIES
@@ -218,15 +217,19 @@ def warn_of_validity(parts: Sequence[Part], f: FloatArray) -> None:
     # A part may also refuse the frequencies, but the checks among parts only warn.
     if warnings_are_ignored():
         return
-    if butted := butted_guides(checked):
-        warned[BUTTED] = butted
+    in_media = [part for part in checked if getattr(sample_of(part.element), "medium", None) is not None]
+    if in_media:
+        from netsim.elements.waveguide.butted import BUTTED, butted_guides
+
+        if butted := butted_guides(in_media):
+            warned[BUTTED] = butted
     warn_naming_parts(warned)
     if any(kind.kind == "post" for kind in limited) or Varying in limited:
         from netsim.elements.waveguide.runs import crowded_posts
 
         for part, warning in crowded_posts(parts, float(f.max(initial=0))):
             warn(warning, part.location)
-    if any(map(_is_microstrip, checked)):
+    if any(map(_is_microstrip, in_media)):
         from netsim.copper.interactions import interactions
 
         for part, warning in interactions(parts, float(f.max(initial=0))):
@@ -245,7 +248,5 @@ def _has_limits(kind: type[Element]) -> bool:
 
 
 def _is_microstrip(part: Part) -> bool:
-    medium = getattr(sample_of(part.element), "medium", None)
-    if medium is None:
-        return False
+    medium = cast(Any, sample_of(part.element)).medium
     return str((medium.model if isinstance(medium, MediumDraft) else medium).kind).endswith("microstrip")

@@ -94,13 +94,12 @@ _DASHES = str.maketrans(
 
 UNSIGNED = r"(?>[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?+"
 REAL = re.compile(rf"([+-]?) ?({UNSIGNED}) ?(\S*)")
-_LETTER_AS_POINT = re.compile(r"([+-]?[0-9]+)([pnuμmkKMGRr])([0-9]+) ?(\D*)")
+# The rarer spellings are compiled when first met.
+_LETTER_AS_POINT = r"([+-]?[0-9]+)([pnuμmkKMGRr])([0-9]+) ?(\D*)"
 _TERM = rf"{UNSIGNED}[pnuμmkKMG]?"
-_COMPLEX = re.compile(
-    rf"\(?(?:([+-]?{_TERM})(?=[+-]))?([+-]?)(?:[jJ]\*?({_TERM})|({_TERM})\*?(?:[jJ]|i\b))\)?([^\d.]*)"
-)
-_PER_HUNDRED = re.compile(rf"([+-]?{UNSIGNED}) ?([^\W\d]+) ?/ ?1(0{{1,3}}) ?(m|ft|feet)", re.IGNORECASE)
-_POLAR = re.compile(rf"({UNSIGNED})[@∠<]([+-]?{UNSIGNED})(?:°|deg)?")
+_COMPLEX = rf"\(?(?:([+-]?{_TERM})(?=[+-]))?([+-]?)(?:[jJ]\*?({_TERM})|({_TERM})\*?(?:[jJ]|i\b))\)?([^\d.]*)"
+_PER_HUNDRED = rf"(?i)([+-]?{UNSIGNED}) ?([^\W\d]+) ?/ ?1(0{{1,3}}) ?(m|ft|feet)"
+_POLAR = rf"({UNSIGNED})[@∠<]([+-]?{UNSIGNED})(?:°|deg)?"
 
 
 def plain(text: str) -> str:
@@ -128,7 +127,7 @@ def parse(text: str) -> Quantity:
         return Quantity(finite(float(real[1] + real[2]), text))
     if real and (real[3] in _PREFIXES or real[3].lower() in _UNITS):
         return _with_unit(real[1] + real[2], real[3], text)
-    if found := _PER_HUNDRED.fullmatch(spelled):
+    if found := re.fullmatch(_PER_HUNDRED, spelled):
         per_one = _with_unit(found[1], f"{found[2]}/{found[4]}", text)
         return per_one._replace(value=per_one.value / 10 ** len(found[3]))
     if "," in spelled:
@@ -139,16 +138,16 @@ def parse(text: str) -> Quantity:
             else "Separate values by blanks, and write numbers with a decimal point and no comma.",
         )
     packed = re.sub(r"(?<![0-9.]) | (?![0-9.])", "", spelled)
-    if found := _COMPLEX.fullmatch(packed):
+    if found := re.fullmatch(_COMPLEX, packed):
         unit = _with_unit("1", found[5], text) if found[5] else Quantity(1.0)
         parts = parse(found[1] or "0").value, parse(found[2] + (found[3] or found[4])).value
         if unit.exponents is not None or not found[5]:
             return Quantity(complex(*parts) * unit.value, unit.exponents)
-    elif found := _POLAR.fullmatch(packed):
+    elif found := re.fullmatch(_POLAR, packed):
         return Quantity(
             cmath.rect(finite(float(found[1]), text), math.radians(finite(float(found[2]), text)))
         )
-    elif found := _LETTER_AS_POINT.fullmatch(spelled):
+    elif found := re.fullmatch(_LETTER_AS_POINT, spelled):
         unit_text = found[4] if found[2] in "Rr" and found[4] else found[2] + found[4]
         return _with_unit(f"{found[1]}.{found[3]}", unit_text, text)
     elif real and not re.search(r"[-+*^()0-9.]", real[3]):

@@ -228,13 +228,6 @@ class _MaybeActive(PartNoise):
         return []
 
 
-def states_its_noise(part: Part) -> bool:
-    element = sample_of(part.element)
-    if isinstance(element, Touchstone):
-        return bool(element.data.noisy)
-    return isinstance(element, NoisyElement) and element.noise() is not None
-
-
 @functools.cache
 def _signed_keys(kind: Any) -> list[str]:
     lumped = units.RESISTANCE, units.CONDUCTANCE, units.INDUCTANCE, units.CAPACITANCE

@@ -135,13 +135,13 @@ def command(
 
 
 def _noise_notes(circuit: Circuit, network: Network) -> list[str]:
-    from netsim.analysis.noise.parts import states_its_noise
+    from netsim.elements.building import sample_of
     from netsim.elements.repeated import with_inner_parts
     from netsim.network.interpolation import span
 
     if network.noisy:
         return [f"with noise parameters for {span(network.noise_freq.f)}"]
-    names = [part.name for part in with_inner_parts(circuit) if states_its_noise(part)]
+    names = [part.name for part in with_inner_parts(circuit) if sample_of(part.element)._states_noise()]
     if not names:
         return []
     remedy = "--noise writes the circuit's" if network.nports == 2 else "`netsim noise` uses it"

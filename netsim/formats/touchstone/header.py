@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -153,6 +152,8 @@ def _read_keyword(header: Header, text: str, line: int) -> str:
     document, found, keyword = header.document, _BRACKETED.match(text), keyword_of(text)
     argument = statement(found[2]).lstrip("=: ") if found else ""
     if keyword is None:
+        import difflib
+
         name = found[1] if found else text[1:40]
         # Skipping a keyword that has a value, or a misspelt one, could change what the numbers mean.
         if (header.keywords and argument) or difflib.get_close_matches(

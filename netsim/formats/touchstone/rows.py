@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
+import struct
+import sys
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from netsim import progress, units
-from netsim.constants import FloatArray, IntArray
+from netsim.constants import BoolArray, FloatArray, IntArray
 from netsim.formats.touchstone.document import Document, is_numeral, is_row, statement
 from netsim.formats.touchstone.header import Header, keyword_of
 from netsim.formats.touchstone.options import parse_options
@@ -17,6 +19,8 @@ from netsim.formats.touchstone.options import parse_options
 _BLOCK_CHARACTERS = 1 << 18
 _COMMENT = re.compile(r"![^\n]*")
 _WORTH_AN_IMPORT = 100_000
+# Without these, JSON can hold nothing but numbers: true and null have a u, and false an l.
+_JSON_MARKS = '"[]{,ul'
 _PLAIN = b"0123456789.+-eE \t\n"
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+(?:[ed][+-]?\d+)?", re.IGNORECASE)
 _THOUSANDS = re.compile(r'^[ \t"]*([1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?)[ \t;"]', re.MULTILINE)
@@ -51,7 +55,10 @@ class _Scanner:
         text = units.plain(text)
         if "!" in text:
             text = _COMMENT.sub("", text)
-        if self.end_line or self.prose_line or not _is_plain(text):
+        is_after_data = self.end_line or self.prose_line
+        if not is_after_data and (rows := _rows_as_json(text, first_line)):
+            return rows
+        if is_after_data or not _is_plain(text):
             self.comma = self.comma or self._meaning_of_commas(text, first_line)
             text = "\n".join(
                 self._mended(line, number) for number, line in enumerate(text.split("\n"), first_line)
@@ -138,34 +145,54 @@ class _Scanner:
 
 def plain_rows(text: str, first_line: int) -> Rows:
     """Raises ValueError if a word is no number."""
-    characters = np.frombuffer(f" {text}\n".encode(), np.uint8)
-    is_blank = characters <= ord(" ")
-    word_starts = np.flatnonzero(is_blank[:-1] & ~is_blank[1:])
-    counts = np.diff(np.searchsorted(word_starts, np.flatnonzero(characters == ord("\n"))), prepend=0)
-    values = _as_json(characters, word_starts) if len(text) > _WORTH_AN_IMPORT else None
-    if values is None and word_starts.size:
-        values = np.loadtxt([text.replace("\n", " ")], comments=None, ndmin=1)
-    return Rows(
-        np.zeros(0) if values is None else values, counts[counts > 0], first_line + np.flatnonzero(counts)
+    if rows := _rows_as_json(text, first_line):
+        return rows
+    characters, before_word = _words_of(text)
+    values = (
+        np.loadtxt([text.replace("\n", " ")], comments=None, ndmin=1) if before_word.any() else np.zeros(0)
     )
+    return _in_rows(values, characters, before_word, first_line)
 
 
-def _as_json(characters: np.ndarray, blanks: IntArray) -> FloatArray | None:
-    """orjson rounds as exactly as numpy, several times as fast. None for spellings that JSON lacks, as `.5`.
+def _rows_as_json(text: str, first_line: int) -> Rows | None:
+    """orjson rounds as exactly as numpy, several times as fast.
 
-    `blanks` are the places just before each word.
+    None for anything but numbers, and for spellings that JSON lacks, as `.5`.
     """
+    if (len(text) < _WORTH_AN_IMPORT and "orjson" not in sys.modules) or any(x in text for x in _JSON_MARKS):
+        return None
     import orjson
 
-    listed = characters.copy()
-    signs = blanks[listed[blanks + 1] == ord("+")] + 1
-    listed[signs[listed[signs + 1] >= ord("0")]] = ord(" ")
-    listed[blanks[1:]] = ord(",")
+    characters, before_word = _words_of(text)
+    # Commas before the words, far quicker than by assigning through a mask.
+    listed = characters ^ ((characters ^ ord(",")) * before_word)
+    if "+" in text:
+        signs = np.flatnonzero(before_word[:-1] & (characters[1:] == ord("+"))) + 1
+        listed[signs[listed[signs + 1] >= ord("0")]] = ord(" ")
+    listed[before_word.argmax()] = ord(" ")
     listed[0], listed[-1] = ord("["), ord("]")
     try:
-        return np.fromiter(orjson.loads(listed.data), float, len(blanks))
+        numbers = orjson.loads(listed.data)
     except orjson.JSONDecodeError:
         return None
+    values = np.empty(len(numbers))
+    struct.pack_into(f"{len(numbers)}d", values.data, 0, *numbers)  # Twice as fast as any of numpy's ways.
+    return _in_rows(values, characters, before_word, first_line)
+
+
+def _words_of(text: str) -> tuple[np.ndarray, BoolArray]:
+    """The bytes of the text between two line ends, and which of them are the blank before a word."""
+    characters = np.frombuffer(f"\n{text}\n".encode(errors="replace"), np.uint8)
+    before_word = (characters == ord(" ")) | (characters == ord("\t")) | (characters == ord("\n"))
+    before_word[:-1] &= ~before_word[1:]
+    before_word[-1] = False
+    return characters, before_word
+
+
+def _in_rows(values: FloatArray, characters: np.ndarray, before_word: BoolArray, first_line: int) -> Rows:
+    counts = np.add.reduceat(before_word, np.flatnonzero(characters == ord("\n")), dtype=np.int32)
+    lines = np.flatnonzero(counts)
+    return Rows(values, counts[lines].astype(np.intp), first_line + lines)
 
 
 def read_rows(header: Header) -> tuple[Rows, int]:
@@ -184,4 +211,6 @@ def _blocks(document: Document, start: int, line: int) -> Iterator[tuple[str, in
         stop = document.text.find("\n", start + _BLOCK_CHARACTERS) + 1 or len(document.text)
         text = document.text[start:stop]
         yield text, line
-        start, line = stop, line + text.count("\n")
+        # Several times as fast as str.count.
+        line += int(np.count_nonzero(np.frombuffer(text.encode(errors="replace"), np.uint8) == ord("\n")))
+        start = stop

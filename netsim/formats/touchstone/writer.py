@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from netsim import __version__, progress, units
-from netsim.constants import FloatArray
+from netsim.constants import ComplexArray, FloatArray
 from netsim.errors import NetsimError, ParameterError, did_you_mean, warn
 from netsim.files import PathLike, in_ascii, replacing
 from netsim.formats.touchstone.comments import is_about_format
@@ -30,8 +30,10 @@ Ohms = float | str | Sequence[float | str]
 
 _BLOCK_ENTRIES = 1 << 16
 ZERO_IN_DB_FORM = 1e-300
-# The shortest text that reads back exactly. Any width makes numpy use Python's formatter, which is faster.
-_EXACT = "{:1}"
+# The shortest text that reads back exactly. Any format makes numpy use Python's formatter, which is faster.
+_EXACT = "{:-}"
+# As exact, and a fifth faster, but 0.1 becomes 0.10000000000000001.
+_ALL_DIGITS = "{:.17}"
 
 
 @dataclass(frozen=True)
@@ -185,6 +187,7 @@ def _blocks(
     own, new = Reference.of(network), stated._replace(z0=stated.z0 * mode_factors(pairs, network.nports))
     order, modes = format_order(pairs, network.nports)
     points, in_comments = len(network.f), not new.plain_ports().all()
+    spec = _ALL_DIGITS if form == "RI" and _needs_all_digits(network.s) else _EXACT
     step = max(1, _BLOCK_ENTRIES // network.nports**2)
     with progress.task("Writing", points) as advance:
         for start in range(0, points, step):
@@ -202,8 +205,8 @@ def _blocks(
                 version=version,
                 write_z0=in_comments,
                 format_spec_freq=_EXACT,
-                format_spec_A=_EXACT,
-                format_spec_B=_EXACT,
+                format_spec_A=spec,
+                format_spec_B=spec,
             ).removesuffix("[End]\n")
             rows = re.search(r"^-?\d", text, re.MULTILINE)
             assert rows
@@ -211,6 +214,13 @@ def _blocks(
                 yield _mended_header(text[: rows.start()], points, noise_points, modes if pairs else "")
             yield _exact_impedances(text[rows.start() :], part) if in_comments else text[rows.start() :]
             advance(len(s))
+
+
+def _needs_all_digits(s: ComplexArray) -> bool:
+    """As computed values do, and values that were typed or read as rounded text do not."""
+    sample = s[len(s) // 2].ravel()[:100].tolist()
+    values = [x for entry in sample for x in (entry.real, entry.imag)]
+    return 2 * sum(x != float(f"{x:.15g}") for x in values) > len(values)
 
 
 def _mended_header(header: str, points: int, noise_points: int, modes: str) -> str:

@@ -13,7 +13,6 @@ from netsim.elements.repeated import Repeated, repeated, with_inner_parts
 from netsim.elements.slips import warn_of_loose_nodes
 from netsim.errors import LimitError, Location, NetlistError, NetsimError, ParameterError, did_you_mean, warn
 from netsim.netlist.cells import Cell
-from netsim.netlist.native.advice import advise
 from netsim.netlist.native.blocks import Definition, duplicate
 from netsim.netlist.native.evaluation import Values
 from netsim.netlist.native.parameters import Dependent, Netlist, Setting, SubcircuitCall
@@ -101,6 +100,8 @@ class Flattener:
             except NetsimError as error:
                 if len(self._mistakes) >= _MOST_MISTAKES:
                     raise
+                from netsim.netlist.native.advice import advise
+
                 advise(error, in_full(line))
                 self.note(error, line.keyword)
 

@@ -9,8 +9,7 @@ import numpy as np
 
 from netsim.circuit import Part
 from netsim.constants import ComplexArray
-from netsim.elements.lines.uniform import Line, Stub
-from netsim.elements.lumped import Capacitor, Inductor, Load, Resistor
+from netsim.elements.base import own_kind
 from netsim.elements.responses import SHORT
 from netsim.solver.kernel import calls
 from netsim.solver.reduction import Cascade, Role
@@ -50,8 +49,8 @@ class LinkWriter:
         return rows if end is None else _branch(role, rows, end is SHORT)
 
     def _of_element(self, role: Role, element: Any) -> list[Row] | None:
-        kind = type(element)
-        if kind is Line or kind is Stub:
+        kind = own_kind(type(element))
+        if kind in ("line", "stub"):
             if element.medium is not None or element.loss is not None or element.alpha is not None:
                 return None
             delay, z0 = element._delay(), element.z0
@@ -60,17 +59,17 @@ class LinkWriter:
             if (delay if type(delay) is float else np.max(delay)) * self._highest_f > _MOST_TURNS:
                 return None
             rows = [(calls.LINE, delay, z0)]
-            return rows if kind is Line else _branch(role, rows, element.end == "short")
+            return rows if kind == "line" else _branch(role, rows, element.end == "short")
         impedance = calls.SERIES_IMPEDANCE if role == "series" else calls.SHUNT_IMPEDANCE
-        if kind is Capacitor and element.is_plain and _is_real(element.c):
+        if kind == "capacitor" and element.is_plain and _is_real(element.c):
             return [
                 (calls.SERIES_ADMITTANCE if role == "series" else calls.SHUNT_ADMITTANCE, -element.c, 0.0)
             ]
-        if kind is Inductor and element.is_plain and _is_real(element.l):
+        if kind == "inductor" and element.is_plain and _is_real(element.l):
             return [(impedance, element.l, 0.0)]
-        if kind is Resistor and element.is_plain and _is_real(element.r):
+        if kind == "resistor" and element.is_plain and _is_real(element.r):
             return [(impedance, 0.0, -1j * element.r)]
-        if kind is Load and element.z is not None and _is_real(abs(element.z)):
+        if kind == "load" and element.z is not None and _is_real(abs(element.z)):
             return [(impedance, 0.0, -1j * element.z)]
         return None
 
