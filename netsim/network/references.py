@@ -100,14 +100,14 @@ def make_network(
     f: FloatArray, s: ComplexArray, z0: ArrayLike, name: str = "", s_def: str = "power"
 ) -> Network:
     """`s` has the shape (points, ports, ports), and `z0` is as for `per_port`."""
-    from skrf import Frequency, Network
+    from skrf import Network
 
     network = Network(name=name, s_def=s_def)
     network.s = s
-    # In full, since scikit-rf takes a z0 for each port for one for each point if their counts agree.
-    network.z0 = np.broadcast_to(z0, s.shape[:2])
+    # In place, since scikit-rf takes a z0 for each port for one for each point if their counts agree.
+    network.z0[:] = z0
     # Filled in afterwards, since scikit-rf warns of frequencies that do not rise, and a sweep takes any order.
-    network.frequency = Frequency.from_f(np.arange(len(f), dtype=float), unit="Hz")
+    network.frequency = np.arange(len(f), dtype=float)
     network.f[:] = f
     highest = max(f[0], f[-1])
     network.frequency.unit = axis_scale(min(highest, 1e9), "Hz")[1] if highest >= 1e6 else "Hz"

@@ -96,9 +96,7 @@ def _in_rows(entry: Entry, members: int) -> Entry:
     rows = np.asarray(entry)
     if rows.ndim == 2 and len(rows) == members:
         return rows
-    return (
-        np.broadcast_to(rows, (members, rows.size)) if rows.size > 1 else np.full((members, 1), rows.item())
-    )
+    return np.broadcast_to(rows, (members, rows.size)) if rows.size > 1 else rows.repeat(members)[:, None]
 
 
 def _stacked(entries: Sequence[Entry]) -> Entry:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import operator
 from collections.abc import Sequence
 from typing import Any
@@ -36,8 +35,9 @@ def can_stack(element: Element) -> bool:
 
 def side_by_side(elements: Sequence[Element]) -> Element:
     """For elements of one likeness: one whose numbers are columns, and whose response has a row for each."""
-    stacked = copy.copy(elements[0])
+    stacked = object.__new__(type(elements[0]))
     for name, value in vars(elements[0]).items():
         if type(value) in _NUMBERS:
-            vars(stacked)[name] = np.array(list(map(operator.attrgetter(name), elements)))[:, None]
+            value = np.array(list(map(operator.attrgetter(name), elements)))[:, None]
+        vars(stacked)[name] = value
     return stacked

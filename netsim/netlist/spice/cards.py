@@ -17,6 +17,7 @@ _NAMES_FILE = re.compile(r"\.(?:inc|lib)", re.IGNORECASE)
 _KEYWORD = re.compile(r"[^\s,()]*")
 _BETWEEN = re.compile(r"(?:[\s,()=]|\b(?:params?|optional|text):)*+", re.IGNORECASE)
 _KEY = re.compile(r"([^\W\d][\w.$]*+)\s*+=(?!=)\s*+")
+_WORD = re.compile(r"\S+")
 _PLAIN_WORD = re.compile(r"""[^\s,()={}'"]*+""")
 _PLAIN_CARD = re.compile(r"[A-Za-z0-9_ \t.+\-/<>\[\]]*+")
 _USUAL_LINE = re.compile(r"[A-Za-z][A-Za-z0-9_ \t.+\-]*+")
@@ -84,6 +85,8 @@ class Card:
 
     def fields(self) -> Fields:
         text, fields = self.text, Fields([], {})
+        if self.is_usual:
+            return Fields([Token(word[0], self.at(word.start())) for word in _WORD.finditer(text)][1:], {})
         position = text.index(self.name) + len(self.name)
         while (position := _BETWEEN.match(text, position).end()) < len(text):  # type: ignore[union-attr]
             if key := _KEY.match(text, position):

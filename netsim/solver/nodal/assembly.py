@@ -29,7 +29,7 @@ class NodalAssembly:
 
     A branch has its currents as unknowns if it has no usable admittance at any of the points `probes`. With
     `careful`, more branches do, and pivots are chosen by value. With `merge`, nodes that only join two waves or
-    two ammeters are left out.
+    two shorts are left out.
     """
 
     def __init__(
@@ -54,6 +54,8 @@ class NodalAssembly:
         self._list.needs_pivoting = careful
         self.terminals = [self._list.terminals(family.pairs) for family in families]
         """For each family, of shape (members, terminal pairs)."""
+        self._wires: list[tuple[IntArray, IntArray]] = []
+        """Their nodes and terminals. Like ammeters, they are shorts whose currents are unknown."""
         sources, blocks = [], []
         for family, terminals in zip(families, self.terminals, strict=True):
             response = family.response
@@ -82,7 +84,11 @@ class NodalAssembly:
         usable = (abs(self._probed(y)) < largest[:, None]).any(axis=1)
         ends = terminals[usable, 0]
         self._list.add(ends, ends, y if usable.all() else y[usable], self._ohms)
-        self._add_currents(family, terminals, ~usable)
+        if usable.all():
+            return
+        is_wire = ~response.v.any(axis=1) & (response.u.shape[1] == 1) & (response.u[:, 0] != 0)
+        self._wires.append((family.pairs[is_wire, 0], terminals[is_wire, 0]))
+        self._add_currents(family, terminals, ~(usable | is_wire))
 
     def _add_two_ports(self, family: Family, response: TwoPort, terminals: IntArray) -> None:
         a, b, _, d, forward, backward = response
@@ -130,7 +136,8 @@ class NodalAssembly:
 
     def _add_sources(self, sources: Sequence[tuple[Family, IntArray]]) -> None:
         sensing = [(x.pairs[:, 0], ends[:, 0]) for x, ends in sources if x.source and x.source.senses_current]
-        currents = self._add_ammeters(*map(np.concatenate, zip(*sensing, strict=True))) if sensing else {}
+        shorts = [*sensing, *(wires for wires in self._wires if len(wires[0]))]
+        currents = self._add_ammeters(*map(np.concatenate, zip(*shorts, strict=True))) if shorts else {}
         for family, terminals in sources:
             source, response = family.source, family.response
             assert source is not None and isinstance(response, TwoPort)
@@ -153,7 +160,7 @@ class NodalAssembly:
         return currents
 
     def _add_ammeters(self, pairs: IntArray, ends: IntArray) -> dict[int, int]:
-        """Gives the current of each terminal. Ammeters in a row, as SPICE's F sources make, share one."""
+        """Gives the current of each terminal. Ammeters and wires in a row, as SPICE's F sources make, share one."""
         rows = list(zip(*pairs.T.tolist(), ends.tolist(), strict=True))
         joints = {a for a, _, _ in rows if self._is_joint[a]} & {b for _, b, _ in rows}
         if not joints:
