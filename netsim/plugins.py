@@ -71,6 +71,10 @@ class Registry(Generic[D]):
             self._import_all()
         return self._kinds.get(kind)
 
+    def kind_of(self, instance: Any) -> str:
+        """Empty unless its very class is registered. Unlike `isinstance`, this needs no import of that class."""
+        return instance.kind if self._kinds.get(instance.kind) is type(instance) else ""
+
     def all(self) -> dict[str, type[D]]:
         self._import_all()
         kinds: list[tuple[str, Any]] = sorted(self._kinds.items())

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import functools
 from collections.abc import Hashable
 from typing import Any, ClassVar, Protocol, TypeVar
 
@@ -119,9 +118,3 @@ ELEMENTS: Registry[Element] = Registry(
         "touchstone": "touchstone",
     },
 )
-
-
-@functools.cache
-def own_kind(model: type) -> str:
-    """The name that this very class is registered under, which tells it without importing its module."""
-    return str(vars(model).get("kind", ""))

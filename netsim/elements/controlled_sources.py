@@ -26,7 +26,9 @@ class ControlledSource(Element):
     delay: float = number(units.TIME, "delay of the output", 0.0)
 
     def response(self, grid: FrequencyBlock) -> TwoPort:
-        gain = self.gain * np.exp(-1j * self.delay * grid.omega) if np.any(self.delay) else self.gain
+        gain = (
+            self.gain * np.exp(-1j * self.delay * grid.omega) if np.count_nonzero(self.delay) else self.gain
+        )
         return TwoPort.from_abcd(*self._abcd_times_gain, scale=gain, determinant=0)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from netsim.elements.base import Element, own_kind
+from netsim.elements.base import ELEMENTS, Element
 
 _LUMPED = frozenset({"resistor", "inductor", "capacitor"})
 # Their `response` works as well on a column of values as on one.
@@ -18,7 +18,7 @@ _NUMBERS = frozenset({float, complex})
 
 def likeness(element: Any) -> tuple[Any, ...] | None:
     """Equal for elements that differ in their numbers alone; a stub's `end` is the only word that they have."""
-    kind = own_kind(type(element))
+    kind = ELEMENTS.kind_of(element)
     if kind in _LUMPED and element.is_plain:
         return kind, type(getattr(element, element.unnamed))
     if kind not in _STACKABLE:
@@ -30,7 +30,7 @@ def likeness(element: Any) -> tuple[Any, ...] | None:
 def can_stack(element: Element) -> bool:
     """Whether elements of its likeness can be put side by side."""
     values = (value for name, value in vars(element).items() if name != "end" and value is not None)
-    return own_kind(type(element)) in _STACKABLE and all(type(value) in _NUMBERS for value in values)
+    return ELEMENTS.kind_of(element) in _STACKABLE and all(type(value) in _NUMBERS for value in values)
 
 
 def side_by_side(elements: Sequence[Element]) -> Element:

@@ -13,9 +13,10 @@ from netsim.netlist.spice.cards import Card, Fields
 from netsim.netlist.spice.definitions import SpiceDefinition
 from netsim.netlist.spice.values import SpiceParser, UserFunction, named, native_name
 from netsim.netlist.translation.output import NameTable, Output, Placed, escaped
-from netsim.netlist.translation.terms import Term, constant
+from netsim.netlist.translation.terms import Term, constant, number
 
 _FUNCTION = re.compile(r"([^\W\d]\w*)\s*\(([^()]*)\)\s*=?\s*(\S.*)")
+_DECIMAL = re.compile(r"[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]{1,2})?")
 _WORD = re.compile(r"[^\s,()=]+")
 _CONSTANTS = {"pi": Term("pi"), "e": constant(math.e), "hertz": Term("f")}
 _TEMPERATURES = ("temp", "temper")
@@ -114,6 +115,8 @@ class SpiceScope:
         """A number or an expression, which may hold voltages and currents."""
         if token.text.isascii() and token.text.isdigit():
             return Term(token.text, is_number=True)
+        if parser is SpiceParser and _DECIMAL.fullmatch(token.text):
+            return number(token.text)
         before, self.out.at = self.out.at, token.location
         try:
             return parser(token.text, self, local).parse()

@@ -17,6 +17,7 @@ _NO_NETLISTS = {
     r"<Qucs Library": ("a Qucs library", "Give a schematic that uses it."),
     r"<Binary File>|\* LTspice Encrypted": ("an encrypted model", "Ask its maker for a plain one."),
 }
+_ANY_OF_THEM = re.compile("|".join(f"({start})" for start in _NO_NETLISTS))
 
 
 def is_schematic(text: str) -> bool:
@@ -25,6 +26,6 @@ def is_schematic(text: str) -> bool:
 
 
 def refuse_other_formats(text: str, file: str) -> None:
-    for start, (what, hint) in _NO_NETLISTS.items():
-        if re.match(start, text[:80].lstrip()):
-            raise NetsimError(f"this is {what}, not a netlist that can be read", hint, Location(file))
+    if found := _ANY_OF_THEM.match(text[:80].lstrip()):
+        what, hint = list(_NO_NETLISTS.values())[found.groups().index(found[0])]
+        raise NetsimError(f"this is {what}, not a netlist that can be read", hint, Location(file))

@@ -9,7 +9,7 @@ import numpy as np
 
 from netsim.circuit import Part
 from netsim.constants import ComplexArray
-from netsim.elements.base import own_kind
+from netsim.elements.base import ELEMENTS
 from netsim.elements.responses import SHORT
 from netsim.solver.kernel import calls
 from netsim.solver.reduction import Cascade, Role
@@ -49,7 +49,7 @@ class LinkWriter:
         return rows if end is None else _branch(role, rows, end is SHORT)
 
     def _of_element(self, role: Role, element: Any) -> list[Row] | None:
-        kind = own_kind(type(element))
+        kind = ELEMENTS.kind_of(element)
         if kind in ("line", "stub"):
             if element.medium is not None or element.loss is not None or element.alpha is not None:
                 return None

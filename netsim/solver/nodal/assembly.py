@@ -83,9 +83,10 @@ class NodalAssembly:
         largest = np.where((family.pairs[:, 0] == GROUNDED).any(axis=1), np.inf, self._largest)
         usable = (abs(self._probed(y)) < largest[:, None]).any(axis=1)
         ends = terminals[usable, 0]
-        self._list.add(ends, ends, y if usable.all() else y[usable], self._ohms)
-        if usable.all():
+        if len(ends) == len(terminals):
+            self._list.add(ends, ends, y, self._ohms)
             return
+        self._list.add(ends, ends, y[usable], self._ohms)
         is_wire = ~response.v.any(axis=1) & (response.u.shape[1] == 1) & (response.u[:, 0] != 0)
         self._wires.append((family.pairs[is_wire, 0], terminals[is_wire, 0]))
         self._add_currents(family, terminals, ~(usable | is_wire))
@@ -93,7 +94,7 @@ class NodalAssembly:
     def _add_two_ports(self, family: Family, response: TwoPort, terminals: IntArray) -> None:
         a, b, _, d, forward, backward = response
         over = 1 / b
-        y11, y21 = d * over, forward * over
+        y11, y21 = d * over, over if forward.shape[1] == 1 and (forward == 1).all() else forward * over
         y22, y12 = y11 if a is d else a * over, y21 if forward is backward else backward * over
         usable = (abs(self._probed(y12) * self._probed(y21)) < self._largest**2).any(axis=1)
         if not usable.all():

@@ -5,6 +5,7 @@ The pivots were not chosen for each point, so each point gets two measures of th
 
 from __future__ import annotations
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +40,7 @@ class Eliminated(NamedTuple):
         return (self.growth < _MOST_GROWTH) & (self.cancellation < _MOST_CANCELLATION)
 
 
+@functools.cache
 def trial_drive(ports: int) -> ComplexArray:
     """A wave into every port. No sum or difference of a few of them is small, so symmetry hides no resonance."""
     k = np.arange(ports)

@@ -56,8 +56,8 @@ class Tape:
             upper = rows <= columns
             numbers, signs, rows, columns = numbers[upper], signs[upper], rows[upper], columns[upper]
         lines = _filled(rows, columns, self.pivots, size, self.symmetric)
-        lengths = np.array([len(line) for line in lines], np.intp)
-        self.starts = np.append(0, lengths.cumsum())
+        self.starts = np.array([0, *itertools.accumulate(map(len, lines))], np.intp)
+        lengths = self.starts[1:] - self.starts[:-1]
         self.others = np.fromiter(itertools.chain.from_iterable(lines), np.intp, self.starts[-1])
         self._lines = np.arange(2 * size).repeat(lengths)
         self._keys = self._lines * size + self.others
@@ -69,7 +69,7 @@ class Tape:
         slots, sources = self.slots(rows, columns), stamps.sources[numbers]
         shared = np.flatnonzero(np.bincount(slots) > 1)
         diagonal = self.starts[: self.pivots]
-        watched = np.append(diagonal, shared[(self._lines[shared] != self.others[shared])])
+        watched = np.concatenate([diagonal, shared[self._lines[shared] != self.others[shared]]])
         lines, others = self._lines[watched], self.others[watched]
         self.sums = np.where(lines < size, [lines, others], [others, lines - size]).T
         """The row and the column of each pivot, and then of each other entry in which stamps may cancel."""
@@ -79,7 +79,7 @@ class Tape:
         fixed, varies = sources == CONSTANT, sources != CONSTANT
         self._fixed = numbers[fixed], signs[fixed], slots[fixed], in_sum[fixed]
         self._varying = numbers[varies], signs[varies]
-        self.varying = np.column_stack([slots[varies], sources[varies], in_sum[varies]])
+        self.varying = np.array([slots, sources, in_sum]).T[varies]
         """For each entry that depends on frequency: its slot, its row of the tables, and its place in `sums`."""
 
     def slots(self, rows: IntArray, columns: IntArray) -> IntArray:
@@ -122,7 +122,7 @@ class Tape:
         if not self.symmetric:
             mirrors = self.slots(columns, rows)
             mirrors[self._keys[mirrors] != self._key(columns, rows)] = ABSENT
-        return rows.searchsorted(np.arange(self.size + 1)), np.column_stack([columns, slots, mirrors])
+        return rows.searchsorted(np.arange(self.size + 1)), np.array([columns, slots, mirrors]).T
 
     @functools.cached_property
     def targets(self) -> list[list[slice | IntArray]]:
@@ -147,7 +147,7 @@ def plan_tape(stamps: Stamps, probe: int) -> Tape | None:
     is_inner = np.zeros(stamps.terminals.max() + 1, bool)
     is_inner[entries.rows] = is_inner[entries.columns] = True
     is_inner[borders] = False
-    unknowns = np.append(np.flatnonzero(is_inner), borders)
+    unknowns = np.concatenate([is_inner.nonzero()[0], borders])
     size, pivots = len(unknowns), len(unknowns) - stamps.ports
     numbers = np.full(len(is_inner), ABSENT, np.intp)
     numbers[unknowns] = np.arange(size)
