@@ -1,4 +1,4 @@
-"""How time and memory grow with parts and points. The large cases each run in a process of their own.
+"""How time and memory grow with parts and points. Each case runs in a process of its own.
 
 A name picks one case: a workload whose growth is wanted, or one of the large ones.
 """
@@ -139,13 +139,14 @@ def main() -> None:
     if len(sys.argv) > 1:
         results = [growth(name) if name in GROWING else run_large(name) for name in sys.argv[1:]]
         sys.exit(0 if all(results) else 1)
-    # First, while this process is small: a child starts with its parent's peak memory.
+    # First, while this process is small: a child starts with its parent's peak memory. And in a shared process,
+    # a small case would find its memory ready where a large one does not.
     failures = [
-        subprocess.run([sys.executable, "-m", "benchmarks.scaling", name]).returncode for name in LARGE
+        subprocess.run([sys.executable, "-m", "benchmarks.scaling", name]).returncode
+        for name in (*LARGE, *GROWING)
     ]
-    steady = [growth(name) for name in GROWING]
     retuning()
-    sys.exit(0 if all(steady) and not any(failures) else 1)
+    sys.exit(1 if any(failures) else 0)
 
 
 if __name__ == "__main__":

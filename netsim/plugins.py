@@ -73,7 +73,8 @@ class Registry(Generic[D]):
 
     def kind_of(self, instance: Any) -> str:
         """Empty unless its very class is registered. Unlike `isinstance`, this needs no import of that class."""
-        return instance.kind if self._kinds.get(instance.kind) is type(instance) else ""
+        kind: str = instance.kind
+        return kind if self._kinds.get(kind) is type(instance) else ""
 
     def all(self) -> dict[str, type[D]]:
         self._import_all()
