@@ -11,6 +11,7 @@ from netsim.solver.wiring import GROUNDED, Branch, NodePair, Wiring
 
 Role = Literal["series", "shunt", "forward", "reversed"]
 Link = tuple[Role, int]
+_TURNED: dict[Role, Role] = {"forward": "reversed", "reversed": "forward"}
 
 
 class Cascade(NamedTuple):
@@ -43,7 +44,31 @@ class _Edge:
 
 
 def reduce(wiring: Wiring) -> Reduction:
-    return _Reducer(wiring).result()
+    return _spliced(_Reducer(wiring).result(), len(wiring.branches))
+
+
+def _spliced(reduction: Reduction, part_count: int) -> Reduction:
+    """With no two-port cascade inside another. A chain with side branches is folded bit by bit, a level for each."""
+    held = {piece for cascade in reduction.cascades for _, piece in cascade.links if piece >= part_count}
+    inner = {piece for piece in held if reduction.cascades[piece - part_count].end is None}
+    if not inner:
+        return reduction
+    numbers, cascades = list(range(part_count)), list[Cascade]()
+    for piece, cascade in enumerate(reduction.cascades, part_count):
+        numbers.append(part_count + len(cascades))
+        if piece in inner:
+            continue
+        links, pending = list[Link](), cascade.links[::-1]
+        while pending:
+            role, link = pending.pop()
+            if link not in inner:
+                links.append((role, numbers[link]))
+                continue
+            its_own = reduction.cascades[link - part_count].links
+            pending += its_own[::-1] if role == "forward" else [(_TURNED.get(r, r), x) for r, x in its_own]
+        cascades.append(cascade._replace(links=links))
+    branches = [Branch(numbers[piece], pairs) for piece, pairs in reduction.branches]
+    return Reduction(cascades, branches, reduction.is_whole)
 
 
 class _Reducer:

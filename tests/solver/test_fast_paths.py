@@ -16,6 +16,7 @@ from netsim.solver.kernel.build import INSTRUCTION_SETS
 from netsim.solver.kernel.loading import kernel
 from netsim.solver.nodal import ordering
 from netsim.solver.pivoted import PivotedSystem
+from netsim.solver.sweep import parts_and_ports
 from tests.solver.exact_solver import (
     CONTROLLED,
     FREQUENCIES,
@@ -105,6 +106,20 @@ def test_random_ladders_with_stubs_and_tanks(seed, monkeypatch, pivoted):
             s_of(netlist(ports, parts), 0.37e9)
             # Only two exact shorts or opens in a row leave nothing to multiply.
             assert not pivoted or any(part.values.get("angle") == 0 for part in parts), name
+
+
+def test_a_ladder_with_side_branches_is_one_chain(engine, pivoted):
+    parts = []
+    for n in range(12):
+        here, onward = (f"n{n}", f"n{n + 1}")[:: (-1) ** n]
+        parts.append(Item("line", (here, onward), {"z0": 40 + n, "angle": 20 + n, "f0": 1e9}))
+        parts.append(Item("inductor", (f"n{n}", f"t{n}"), {"l": 1e-9 * (n + 1)}))
+        parts.append(Item("capacitor", (f"t{n}", "0"), {"c": 1e-13}))
+    ports = [port("n0"), port("n12")]
+    check_exact(ports, parts)
+    reduction = plan.Plan(*parts_and_ports(netsim.loads(netlist(ports, parts)))).reduction
+    assert [len(cascade.links) for cascade in reduction.cascades if cascade.end is None] == [24]
+    assert not pivoted
 
 
 @pytest.mark.parametrize("most_in_python", [400, 0])

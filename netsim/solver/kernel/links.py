@@ -21,7 +21,6 @@ Row = tuple[int, Any, Any]
 _MOST_TURNS = 1e12
 # Of branches within branches, which both Python and the kernel follow by recursion.
 _DEEPEST = 6
-_TURNED: dict[Role, Role] = {"forward": "reversed", "reversed": "forward"}
 
 
 class LinkWriter:
@@ -36,17 +35,15 @@ class LinkWriter:
         """None if the piece holds anything that the kernel does not know."""
         if piece < len(self._parts):
             return self._of_element(role, self._parts[piece].element)
-        if depth == _DEEPEST or piece in self._apart:
-            return None
         links, end, _ = self._cascades[piece - len(self._parts)]
-        if role == "reversed":
-            links = [(_TURNED.get(its_role, its_role), inner) for its_role, inner in reversed(links)]
+        if end is None or depth == _DEEPEST or piece in self._apart:
+            return None
         rows = []
         for link in links:
             if (inner_rows := self.rows(*link, depth + 1)) is None:
                 return None
             rows += inner_rows
-        return rows if end is None else _branch(role, rows, end is SHORT)
+        return _branch(role, rows, end is SHORT)
 
     def _of_element(self, role: Role, element: Any) -> list[Row] | None:
         kind = ELEMENTS.kind_of(element)
