@@ -121,3 +121,26 @@ def test_help_imports_nothing_heavy():
     )
     assert "sweep" in printed.stdout.split()
     assert not {"skrf", "networkx", "numpy", "scipy", "matplotlib"} & set(printed.stdout.split())
+
+
+def test_the_script_ends_with_its_status_its_output_and_the_exit_handlers_of_others():
+    Path("x.net").write_text(DIVIDER)
+    code = """
+import atexit, sys, netsim.__main__, netsim.cli.main as cli
+run = cli.run
+cli.run = lambda: atexit.register(print, "tidied") and run()
+netsim.__main__.script()"""
+    for netlist, status, first in (("x.net", 0, "Wrote"), ("missing.net", 2, "tidied")):
+        done = subprocess.run([sys.executable, "-c", code, "sweep", netlist], capture_output=True, text=True)
+        assert (done.returncode, done.stdout.split()[0], done.stdout.split()[-1]) == (status, first, "tidied")
+
+
+def test_everyday_kinds_are_found_without_importing_the_others():
+    kinds = (
+        "port resistor inductor capacitor load line stub vcvs vccs ccvs cccs transformer coupled_inductors"
+    )
+    code = "import sys; from netsim.elements.base import ELEMENTS as E; print(*[E.get(x).kind for x in sys.argv[1:]])"
+    printed = subprocess.check_output(
+        [sys.executable, "-c", f"{code}; print(*sys.modules)", *kinds.split()], text=True
+    )
+    assert printed.startswith(kinds) and "microstrip" not in printed

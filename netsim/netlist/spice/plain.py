@@ -1,9 +1,11 @@
-"""The quick way for the usual card of a large model: a name, nodes and one number.
+"""The quick way for the usual card of a large model: a name, nodes and one number, or a line's two.
 
 It gives up on anything else, and leaves that to the readers of each element, which must give the same part.
 """
 
 from __future__ import annotations
+
+import re
 
 from netsim.errors import Location
 from netsim.netlist.native.statements import PlainLine, Token
@@ -23,6 +25,7 @@ _SHAPES = {
     "h": ("ccvs", "gain", 5),
 }
 """By letter: the native kind and key, and the number of words on the card."""
+_LINE = re.compile(r"(\w+(?:\s+\w+){4})\s+z[0o]=([\w.+-]+)\s+td=([\w.+-]+)\s*", re.IGNORECASE | re.ASCII)
 _new = tuple.__new__
 
 
@@ -35,6 +38,8 @@ def allows_plain_lines(scope: SpiceScope) -> bool:
 
 def plain_line(scope: SpiceScope, card: Card, numbers: dict[str, float | None]) -> PlainLine | None:
     """Its first node is still the one written, which an ammeter may yet replace. `numbers` holds those met."""
+    if card.keyword == "t":
+        return _ideal_line(card)
     kind, key, count = _SHAPES[card.keyword]
     words = card.plain_words()
     if len(words) != count:
@@ -54,3 +59,13 @@ def plain_line(scope: SpiceScope, card: Card, numbers: dict[str, float | None]) 
     # Without the named tuples' own constructors, which would take half of the time.
     at = _new(Location, (card.file, card.number, 1, card.line)) if card.is_usual else card.location
     return _new(PlainLine, (_new(Token, (kind, at)), words, {key: value}, None))
+
+
+def _ideal_line(card: Card) -> PlainLine | None:
+    found = _LINE.fullmatch(card.text)
+    if found is None:
+        return None
+    z0, delay = plain_number(found[2]) or 0, plain_number(found[3]) or 0
+    if z0 <= 0 or delay <= 0:
+        return None
+    return PlainLine(Token("line", card.location), found[1].split(), {"z0": z0, "delay": delay})

@@ -135,7 +135,7 @@ class _SpiceTranslator:
         plain, controlled = {}, {}
         numbers: dict[str, float | None] = {}
         is_quick = not self._keeps_text and allows_plain_lines(scope)
-        for card in scope.definition.cards(*"rlcvkefghb"):
+        for card in scope.definition.cards(*"rlcvtkefghb"):
             if card.keyword == "k":
                 if not (is_quick and couplings.note_plain(card)):
                     with scope.reading(card):

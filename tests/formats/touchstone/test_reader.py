@@ -361,3 +361,10 @@ def test_the_quick_way_to_numbers_is_exact(word, monkeypatch):
         with pytest.raises(ValueError, match="convert"):
             rows.plain_rows(f"1 {spoilt}", 1)
     assert rows.plain_rows("\n \n", 1).values.size == 0
+
+
+@pytest.mark.parametrize("word", ["true", "false", "null", "[1]", "{}", "1\x002", "é"])
+def test_what_only_json_could_read_is_no_number(word, read, monkeypatch):
+    monkeypatch.setattr(rows, "_WORTH_AN_IMPORT", 0)
+    with pytest.raises(TouchstoneError, match="not a number"):
+        read(f"{CLEAN}9 0 0 0 {word} 0 0 0 0\n")

@@ -184,3 +184,13 @@ def test_noise_without_resistance_is_counted_rightly(read, tmp_path):
     text = netsim.write_touchstone(network, tmp_path / "a.ts").path.read_text()
     assert "[Number of Noise Frequencies] 2" in text
     assert netsim.read_touchstone(tmp_path / "a.ts").noise_freq.f.tolist() == [1e9, 2e9]
+
+
+def test_typed_values_stay_short_and_computed_ones_exact(tmp_path):
+    f, path = np.array([1e9, 2e9]), tmp_path / "x.s1p"
+    netsim.write_touchstone(make_network(f, np.full((2, 1, 1), 0.1 - 0.3j), 50), path)
+    assert path.read_text().splitlines()[-1] == "2000000000.0 0.1 -0.3"
+    s = np.exp(1j * np.arange(1, 201.0)).reshape(2, 10, 10) / 3
+    netsim.write_touchstone(make_network(f, s, 50), path.with_suffix(".s10p"))
+    for read in READERS:
+        assert_array_equal(read(path.with_suffix(".s10p")).s, s)

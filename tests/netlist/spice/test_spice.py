@@ -364,3 +364,9 @@ def test_circular_include(tmp_path):
     (tmp_path / "a.cir").write_text(ONE_PORT + ".include a.cir\n")
     with pytest.raises(NetsimError, match="circular include"):
         netsim.load(tmp_path / "a.cir")
+
+
+@pytest.mark.parametrize("values", ["Z0=100 TD=0.25n", "zo=0.1k td=2.5e-10", "td={0.25n} z0=100"])
+def test_a_quarter_wave_however_its_card_is_read(values):
+    deck = f"title\nV1 a 0 ac 1 portnum 1\nT1 a gnd b 0 {values}\nR1 b 0 200\n.sp lin 2 1g 2g\n"
+    assert netsim.sweep(netsim.loads(deck)).s.ravel() == pytest.approx([0, 0.6])
