@@ -1,5 +1,6 @@
-"""Keeping the garbage collector out of work that makes many small objects and little garbage."""
+"""Keeping the garbage collector and the allocator out of the way of work that makes many objects or arrays."""
 
+import functools
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -33,3 +34,12 @@ def _age_new_objects() -> None:
     else:  # The collector does not count those, so their garbage would pile up.
         _unseen = 0
         gc.collect()
+
+
+@functools.cache
+def keep_freed_arrays() -> None:
+    """Or each block of a sweep gets its memory anew from the system, page by page, for up to a third of its time.
+
+    glibc keeps twice as much as the largest allocation that it has seen freed, up to 32 MiB. This one is never touched.
+    """
+    bytes(31 << 20)

@@ -10,6 +10,7 @@ import numpy as np
 from netsim.circuit import Part
 from netsim.constants import BoolArray, ComplexArray, IntArray
 from netsim.elements.base import FrequencyBlock
+from netsim.memory import keep_freed_arrays
 from netsim.network.references import Reference
 from netsim.progress import Advance
 from netsim.solver.cascading import Cascader
@@ -36,6 +37,7 @@ def connections(parts: Sequence[Part], ports: Sequence[Part]) -> object:
 
 class Plan:
     def __init__(self, parts: Sequence[Part], ports: Sequence[Part]) -> None:
+        keep_freed_arrays()
         self.wiring = wire(parts, ports)
         self.reduction = reduce(self.wiring)
         self.nodal = NodalSolver(self.wiring.ports)

@@ -169,22 +169,14 @@ class UniformLine(Element):
             return TwoPort.from_abcd(1 - sinh, sinh * self.z0, sinh / self.z0, 1 - sinh, decay, determinant=1)
         if self.medium is not None or self.alpha is not None:
             return TwoPort.line(self.wave(grid), self.length)
-        # Hundreds of lines may be side by side here, and one large array gets its memory sooner than three.
-        half_delay = self._delay() / 2
-        shape = np.broadcast(grid.omega, half_delay, self.z0).shape
-        sin, cos, series = np.empty((3, *shape))
         # One tangent of the half angle gives both the sine and the cosine, at a fraction of their cost.
-        np.tan(np.multiply(grid.omega, half_delay, out=sin), out=sin)
-        np.multiply(sin, sin, out=cos)
+        sin = np.tan(grid.omega * (self._delay() / 2))
+        cos = sin * sin
         cos += 1.0
         np.divide(2.0, cos, out=cos)
         sin *= cos
         cos -= 1.0
-        if np.iscomplexobj(self.z0):
-            return TwoPort(cos, sin * self.z0, sin * (-1 / self.z0), cos)
-        np.multiply(sin, self.z0, out=series)
-        sin *= -1 / self.z0
-        return TwoPort(cos, series, sin, cos)
+        return TwoPort(cos, sin * self.z0, sin * (-1 / self.z0), cos)
 
 
 @ELEMENTS.register("line")
