@@ -2,11 +2,13 @@
 
 import functools
 import gc
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 _MANY, _MOST_UNSEEN = 10_000, 1_000_000
-_unseen = 0
+_unseen = _blocks_in_use = 0
+"""Objects aged since the last full collection, and the allocations that were left after it."""
 
 
 @contextmanager
@@ -26,14 +28,15 @@ def collector_paused() -> Iterator[None]:
 
 def _age_new_objects() -> None:
     """Or the collector would go through them at once, for a sixth of the time that making them took."""
-    global _unseen
+    global _unseen, _blocks_in_use
     _unseen += gc.get_count()[0]
-    if _unseen < _MOST_UNSEEN:
+    has_grown = sys.getallocatedblocks() > 1.25 * _blocks_in_use
+    if _unseen < _MOST_UNSEEN * (1 if has_grown else 10):
         gc.freeze()
         gc.unfreeze()  # Into the oldest generation.
     else:  # The collector does not count those, so their garbage would pile up.
-        _unseen = 0
         gc.collect()
+        _unseen, _blocks_in_use = 0, sys.getallocatedblocks()
 
 
 @functools.cache

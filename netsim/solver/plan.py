@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -50,8 +51,12 @@ class Plan:
 
     def blocks(self, points: int, more_arrays: int = 0) -> list[slice]:
         longest = min(_LONGEST_BLOCK, self.most_points(more_arrays))
-        count = -(-points // longest)
-        return [slice(points * i // count, points * (i + 1) // count) for i in range(count)]
+        # In whole vectors for two threads, since the kernel takes as long for a part of one.
+        unit = 2 * calls.WIDEST_VECTOR if longest >= 2 * calls.WIDEST_VECTOR else 1
+        units = -(-points // unit)
+        count = -(-units // (longest // unit))
+        edges = [min(points, unit * (units * i // count)) for i in range(count + 1)]
+        return list(itertools.starmap(slice, itertools.pairwise(edges)))
 
     @functools.cached_property
     def unreduced(self) -> PivotedSystem:

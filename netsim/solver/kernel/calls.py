@@ -21,6 +21,7 @@ SERIES_BRANCH, SHUNT_BRANCH = 5, 6
 # In complex multiplications: a millisecond or two, several times what it takes to start a thread and wake its core.
 _WORK_FOR_A_THREAD = 4_000_000
 _MOST_THREADS = 8
+WIDEST_VECTOR = 8
 
 
 def _fields(kind: Any, names: str) -> list[tuple[str, Any]]:
@@ -135,7 +136,7 @@ def _run(function: Any, job: ctypes.Structure, points: int, work_a_point: int) -
         if function(ctypes.byref(job), ctypes.c_ssize_t(first), ctypes.c_ssize_t(last)):
             raise MemoryError
 
-    threads = min(points * work_a_point // _WORK_FOR_A_THREAD, points // 8, _MOST_THREADS)
+    threads = min(points * work_a_point // _WORK_FOR_A_THREAD, points // WIDEST_VECTOR, _MOST_THREADS)
     if threads > 1:
         threads = min(threads, _cores())
     if threads < 2:
@@ -143,7 +144,8 @@ def _run(function: Any, job: ctypes.Structure, points: int, work_a_point: int) -
         return
     from concurrent.futures import ThreadPoolExecutor
 
-    edges = [points * n // threads for n in range(threads + 1)]
+    vectors = -(-points // WIDEST_VECTOR)
+    edges = [min(points, WIDEST_VECTOR * (vectors * n // threads)) for n in range(threads + 1)]
     with ThreadPoolExecutor(threads - 1) as pool:
         others = pool.map(call, edges[1:-1], edges[2:])
         call(0, edges[1])

@@ -7,6 +7,7 @@
 #include <stddef.h>
 #include <stdint.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
 #if defined(__AVX512F__)
 #define LANES 8
@@ -381,8 +382,13 @@ static Real growth(const Job *job, const Work *work) {
 }
 
 static void *allocate(Index count, size_t size, int *failed) {
+    const size_t huge_page = 1 << 21, bytes = (count ? count : 1) * size;
     void *memory = NULL;
-    *failed |= posix_memalign(&memory, sizeof(Real), (count ? count : 1) * size);
+    *failed |= posix_memalign(&memory, bytes > 2 * huge_page ? huge_page : sizeof(Real), bytes);
+#ifdef MADV_HUGEPAGE
+    /* As numpy does. Faulting in small pages can take as long as the elimination. */
+    if (memory && bytes > 2 * huge_page) madvise(memory, bytes, MADV_HUGEPAGE);
+#endif
     return memory;
 }
 
