@@ -43,7 +43,8 @@ class Plan:
         self.reduction = reduce(self.wiring)
         self.nodal = NodalSolver(self.wiring.ports)
         of_branches = sum([len(branch.pairs) ** 2 + 2 for branch in self.reduction.branches])
-        self._arrays = 6 * len(self.reduction.cascades) + of_branches + 3 * len(ports) ** 2
+        of_cascades = sum([6 if cascade.end is None else 2 for cascade in self.reduction.cascades])
+        self._arrays = of_cascades + of_branches + 3 * len(ports) ** 2
 
     def most_points(self, more_arrays: int = 0) -> int:
         """That can be solved at once in a bounded memory."""
