@@ -123,7 +123,8 @@ def test_help_imports_nothing_heavy():
     assert not {"skrf", "networkx", "numpy", "scipy", "matplotlib"} & set(printed.stdout.split())
 
 
-def test_the_script_ends_with_its_status_its_output_and_the_exit_handlers_of_others():
+def test_the_script_ends_with_its_status_and_after_other_exit_handlers(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     Path("x.net").write_text(DIVIDER)
     code = """
 import atexit, sys, netsim.__main__, netsim.cli.main as cli
