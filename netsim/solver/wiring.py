@@ -45,8 +45,9 @@ def wire(parts: Sequence[Part], ports: Sequence[Part]) -> Wiring:
         anew = count()
         numbers = {name: GROUNDED if number in references else next(anew) for name, number in numbers.items()}
         pairs = _numbered(names, numbers)
-    spans = pairwise(ends[len(ports) - 1 :])
-    branches = [Branch(piece, pairs[start:stop]) for piece, (start, stop) in enumerate(spans)]
+    own_pairs = [pairs[start:stop] for start, stop in pairwise(ends[len(ports) - 1 :])]
+    # Without the named tuple's own constructor, which would take a fifth of the time.
+    branches = [tuple.__new__(Branch, both) for both in enumerate(own_pairs)]
     return Wiring(numbers, branches, list(pairs[: len(ports)]))
 
 

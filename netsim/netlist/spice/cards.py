@@ -86,7 +86,10 @@ class Card:
     def fields(self) -> Fields:
         text, fields = self.text, Fields([], {})
         if self.is_usual:
-            return Fields([Token(word[0], self.at(word.start())) for word in _WORD.finditer(text)][1:], {})
+            found = list(_WORD.finditer(text))[1:]
+            return Fields(
+                [Token(x[0], Location(self.file, self.number, x.start() + 1, self.line)) for x in found], {}
+            )
         position = text.index(self.name) + len(self.name)
         while (position := _BETWEEN.match(text, position).end()) < len(text):  # type: ignore[union-attr]
             if key := _KEY.match(text, position):

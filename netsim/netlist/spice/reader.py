@@ -40,7 +40,7 @@ _LIBRARY_SUFFIXES = (".lib", ".mod", ".sub", ".inc")
 def read_spice(text: str, file: str, included: bool, keeps_text: bool) -> list[NetlistLine]:
     """`keeps_text` is for conversion, which wants comments, and numbers as they were written."""
     starts_as_library = text.lstrip().lower().startswith(".subckt") or (
-        PurePath(file).suffix.lower() in _LIBRARY_SUFFIXES and text.startswith(".")
+        text.startswith(".") and PurePath(file).suffix.lower() in _LIBRARY_SUFFIXES
     )
     gathered = Gatherer(file)
     gathered.read(text, file, gathered.top, has_title=not (included or starts_as_library))

@@ -37,6 +37,8 @@ KeyValue = Placed | Term | str | None
 
 def escaped(name: str, starts_line: bool = False) -> str:
     """A name that the native language reads as one word, with `%23` for `#` and so on."""
+    if name.isascii() and name.isalnum():
+        return name
     unfit = _NOT_IN_A_WORD if starts_line else _NOT_IN_A_NODE
     return unfit.sub(lambda found: f"%{ord(found[0]):02X}", units.plain(name))
 

@@ -45,7 +45,7 @@ class _Job(ctypes.Structure):
         *_fields(
             ctypes.c_ssize_t, "pivots ports symmetric table_count source_count stamp_count sum_count points"
         ),
-        *_fields(ctypes.c_void_p, "starts others border multiplier_starts multipliers stamps sums tables"),
+        *_fields(ctypes.c_void_p, "starts others border stamps sums tables"),
         *_fields(ctypes.c_void_p, "factors constants stamp_sizes drive s growth cancellation kept"),
     )
 
@@ -111,7 +111,7 @@ def eliminate(kernel: Kernel, tape: Tape, values: TapeValues, s: ComplexArray, k
     layouts = [(x.ctypes.data, len(x), x.strides[0] // 8, x.strides[1] // 8, x.itemsize > 8) for x in tables]
     growth, cancellation = np.empty((2, points))
     kept = np.empty((len(tape.others), points), complex) if keep else None
-    indices = tape.starts, tape.others, tape.border, *tape.multipliers, tape.varying, tape.sums, layouts
+    indices = tape.starts, tape.others, tape.border, tape.varying, tape.sums, layouts
     arrays = [
         *(np.ascontiguousarray(x, np.intp) for x in indices),
         *(values.factors, values.constants, values.stamp_sizes, trial_drive(tape.ports)),

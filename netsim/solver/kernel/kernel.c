@@ -275,12 +275,12 @@ int netsim_terminate(const Ends *ends, Index first, Index last) {
 typedef struct { const double *data; Index rows, row_step, point_step, is_complex; } Table;
 typedef struct { Index slot, source, sum; } Stamp;
 typedef struct { Index row, column; } Sum;
+/* An entry left of the diagonal: its column, its slot, and that of its mirror image in the diagonal, or -1. */
 typedef struct { Index pivot, slot, mirror; } Multiplier;
 
 typedef struct {
     Index pivots, ports, symmetric, table_count, source_count, stamp_count, sum_count, points;
-    const Index *starts, *others, *border, *multiplier_starts;
-    const Multiplier *multipliers;
+    const Index *starts, *others, *border;
     const Stamp *stamps;
     const Sum *sums;
     const Table *tables;
@@ -291,8 +291,26 @@ typedef struct {
 typedef struct {
     Complex *entries, *sources, *inverses, *v, *w;
     Real *stamp_sizes, *summed_sizes;
-    Index *slot_of;
+    Multiplier *multipliers;
+    Index *slot_of, *multiplier_starts;
 } Work;
+
+/* Sorts the columns' entries into rows. */
+static void find_multipliers(const Job *job, const Work *work) {
+    const Index size = job->pivots + job->ports, *starts = job->starts, *others = job->others;
+    const Index *columns = job->symmetric ? starts : starts + size, skipped = job->symmetric;
+    Index *row_starts = work->multiplier_starts;
+    for (Index i = 0; i < size + 2; i++) row_starts[i] = 0;
+    for (Index k = 0; k < job->pivots; k++)
+        for (Index slot = columns[k] + skipped; slot < columns[k + 1]; slot++) row_starts[others[slot] + 2]++;
+    for (Index i = 2; i < size + 2; i++) row_starts[i] += row_starts[i - 1];
+    for (Index k = 0; k < job->pivots; k++)
+        for (Index slot = columns[k] + skipped, mirror = starts[k]; slot < columns[k + 1]; slot++) {
+            Index i = others[slot];
+            while (mirror + 1 < starts[k + 1] && others[mirror] < i) mirror++;
+            work->multipliers[row_starts[i + 1]++] = (Multiplier){k, slot, others[mirror] == i ? mirror : -1};
+        }
+}
 
 static void assemble(const Job *job, const Work *work, Index slots, Index point, Index count) {
     Complex *source = work->sources;
@@ -319,8 +337,8 @@ static Real factor(const Job *job, const Work *work) {
     Complex *restrict x = work->entries;
     Real cancellation = all(0);
     for (Index i = 0; i < pivots + job->ports; i++) {
-        const Multiplier *first = job->multipliers + job->multiplier_starts[i];
-        const Multiplier *last = job->multipliers + job->multiplier_starts[i + 1];
+        const Multiplier *first = work->multipliers + work->multiplier_starts[i];
+        const Multiplier *last = work->multipliers + work->multiplier_starts[i + 1];
         for (Index slot = starts[i]; slot < starts[i + 1]; slot++) slot_of[others[slot]] = slot;
         for (const Multiplier *m = first; m < last; m++) slot_of[m->pivot] = m->slot;
         for (Index j = 0; i >= pivots && j < job->ports; j++)
@@ -405,6 +423,9 @@ int netsim_eliminate(const Job *job, Index first, Index last) {
     work.stamp_sizes = allocate(job->sum_count, sizeof(Real), &failed);
     work.summed_sizes = allocate(job->pivots, sizeof(Real), &failed);
     work.slot_of = allocate(size, sizeof(Index), &failed);
+    work.multipliers = allocate(slots, sizeof(Multiplier), &failed);
+    work.multiplier_starts = allocate(size + 2, sizeof(Index), &failed);
+    if (!failed) find_multipliers(job, &work);
     for (Index point = first; point < last && !failed; point += LANES) {
         Index count = last - point;
         assemble(job, &work, slots, point, count);
@@ -416,6 +437,7 @@ int netsim_eliminate(const Job *job, Index first, Index last) {
             store_complex(job->kept + 2 * (slot * job->points + point), 1, count, work.entries[slot]);
     }
     free(work.entries), free(work.sources), free(work.inverses), free(work.v), free(work.w);
-    free(work.stamp_sizes), free(work.summed_sizes), free(work.slot_of);
+    free(work.stamp_sizes), free(work.summed_sizes), free(work.slot_of), free(work.multipliers);
+    free(work.multiplier_starts);
     return failed;
 }

@@ -69,7 +69,7 @@ def _pivot_rows(rows: IntArray, columns: IntArray, values: ComplexArray, size: i
             in_column[j].update(column)
             for i, below in column.items():
                 matrix[i][j] -= below * inverse * value
-    return np.argsort(order)
+    return np.array(order, np.intp).argsort()
 
 
 def _factored(rows: IntArray, columns: IntArray, values: np.ndarray, size: int, on_diagonal: float) -> Any:
@@ -108,4 +108,4 @@ def _minimum_degree(rows: IntArray, columns: IntArray, pivots: int, size: int) -
             rest ^= 1 << other
             adjacent[other] = (adjacent[other] | clique) ^ (1 << node)
             heapq.heappush(heap, (adjacent[other].bit_count(), other))
-    return np.argsort(order)
+    return np.array(order, np.intp).argsort()

@@ -59,8 +59,8 @@ class Tape:
         self.starts = np.array([0, *itertools.accumulate(map(len, lines))], np.intp)
         lengths = self.starts[1:] - self.starts[:-1]
         self.others = np.fromiter(itertools.chain.from_iterable(lines), np.intp, self.starts[-1])
-        self._lines = np.arange(2 * size).repeat(lengths)
-        self._keys = self._lines * size + self.others
+        line_of = np.arange(2 * size).repeat(lengths)
+        self._keys = line_of * size + self.others
         right, below = lengths[: self.pivots] - 1, lengths[size : size + self.pivots]
         self.updates = int(right @ (right + 1) // 2 if self.symmetric else right @ below)
         ports = np.arange(self.pivots, size)
@@ -69,8 +69,8 @@ class Tape:
         slots, sources = self.slots(rows, columns), stamps.sources[numbers]
         shared = np.flatnonzero(np.bincount(slots) > 1)
         diagonal = self.starts[: self.pivots]
-        watched = np.concatenate([diagonal, shared[self._lines[shared] != self.others[shared]]])
-        lines, others = self._lines[watched], self.others[watched]
+        watched = np.concatenate([diagonal, shared[line_of[shared] != self.others[shared]]])
+        lines, others = line_of[watched], self.others[watched]
         self.sums = np.where(lines < size, [lines, others], [others, lines - size]).T
         """The row and the column of each pivot, and then of each other entry in which stamps may cancel."""
         sum_of = np.full(len(self.others), ABSENT, np.intp)
@@ -83,13 +83,10 @@ class Tape:
         """For each entry that depends on frequency: its slot, its row of the tables, and its place in `sums`."""
 
     def slots(self, rows: IntArray, columns: IntArray) -> IntArray:
-        return self._keys.searchsorted(self._key(rows, columns))
-
-    def _key(self, rows: IntArray, columns: IntArray) -> IntArray:
         lines = np.minimum(rows, columns)
         if not self.symmetric:
             lines += self.size * (rows > columns)
-        return np.asarray(lines * self.size + np.maximum(rows, columns))
+        return self._keys.searchsorted(lines * self.size + np.maximum(rows, columns))
 
     def right_of(self, pivot: int) -> slice:
         return slice(self.starts[pivot] + 1, self.starts[pivot + 1])
@@ -108,21 +105,6 @@ class Tape:
         np.add.at(sizes, in_sum, abs(fixed))
         numbers, signs = self._varying
         return TapeValues(constants, sizes[:-1], stamps.factors[numbers] * signs, stamps.tables)
-
-    @functools.cached_property
-    def multipliers(self) -> tuple[IntArray, IntArray]:
-        """For the kernel, the entries left of the diagonal, row by row, and first where each row starts.
-
-        Each is its column, its slot, and the slot of its mirror image in the diagonal.
-        """
-        columns = self._lines - (0 if self.symmetric else self.size)
-        slots = np.flatnonzero((columns >= 0) & (columns < self.pivots) & (self.others > columns))
-        slots = slots[self.others[slots].argsort(kind="stable")]
-        rows, columns, mirrors = self.others[slots], columns[slots], slots
-        if not self.symmetric:
-            mirrors = self.slots(columns, rows)
-            mirrors[self._keys[mirrors] != self._key(columns, rows)] = ABSENT
-        return rows.searchsorted(np.arange(self.size + 1)), np.array([columns, slots, mirrors]).T
 
     @functools.cached_property
     def targets(self) -> list[list[slice | IntArray]]:
