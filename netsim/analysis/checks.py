@@ -168,7 +168,7 @@ def verdicts(network: Network, tolerances: tuple[float, ...]) -> Checks:
 def _deviations(s: ComplexArray) -> FloatArray:
     power = s.conj().mT @ s
     asymmetry, leak = (abs(x).max(axis=(1, 2)) for x in (s - s.mT, power - np.eye(s.shape[1])))
-    return np.array([asymmetry, leak, largest_gain(s) - 1])
+    return np.array([asymmetry, leak, largest_gain(s, power) - 1])
 
 
 def _tolerances_for(s: ComplexArray) -> tuple[float, ...]:

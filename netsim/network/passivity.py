@@ -13,9 +13,13 @@ if TYPE_CHECKING:
     from skrf import Network
 
 
-def largest_gain(s: ComplexArray) -> FloatArray:
-    """The largest singular value at each point. In power waves, it is at most 1 for a passive network."""
-    return np.asarray(np.sqrt(np.maximum(np.linalg.eigvalsh(s.conj().mT @ s)[:, -1], 0)))
+def largest_gain(s: ComplexArray, power: ComplexArray | None = None) -> FloatArray:
+    """The largest singular value at each point. In power waves, it is at most 1 for a passive network.
+
+    `power` is SᴴS, where the caller has it already.
+    """
+    power = s.conj().mT @ s if power is None else power
+    return np.asarray(np.sqrt(np.maximum(np.linalg.eigvalsh(power)[:, -1], 0)))
 
 
 def gains_against(s: ComplexArray, own: Reference) -> FloatArray:

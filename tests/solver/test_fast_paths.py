@@ -122,10 +122,10 @@ def test_a_ladder_with_side_branches_is_one_chain(engine, pivoted):
     assert not pivoted
 
 
-@pytest.mark.parametrize("most_in_python", [400, 0])
-def test_a_vector_fit_gives_its_rational_function(engine, pivoted, monkeypatch, most_in_python):
+@pytest.mark.parametrize("most_in_the_kernel", [400, 0])
+def test_a_vector_fit_gives_its_rational_function(engine, pivoted, monkeypatch, most_in_the_kernel):
     """States of 1 F and picohms, driven through a row of ammeters, as scikit-rf writes them."""
-    monkeypatch.setattr(ordering, "_MOST_IN_PYTHON", most_in_python)
+    monkeypatch.setattr(ordering, "_MOST_IN_THE_KERNEL", most_in_the_kernel)
     poles, residues = 2e9 * np.arange(1, 7), 2e8 * np.array([1, -2, 3, -1, 2, -3])
     cards = ["fit", "VP p 0 portnum 1 z0 50", "V1 p s 0", "R1 s 0 50"]
     for n, (pole, residue) in enumerate(zip(poles.tolist(), residues.tolist(), strict=True)):
@@ -137,9 +137,9 @@ def test_a_vector_fit_gives_its_rational_function(engine, pivoted, monkeypatch, 
     assert not pivoted
 
 
-@pytest.mark.parametrize("most_in_python", [400, 0])
-def test_a_plane_of_milliohms_is_not_given_up_on(engine, pivoted, monkeypatch, most_in_python):
-    monkeypatch.setattr(ordering, "_MOST_IN_PYTHON", most_in_python)
+@pytest.mark.parametrize("most_in_the_kernel", [400, 0])
+def test_a_plane_of_milliohms_is_not_given_up_on(engine, pivoted, monkeypatch, most_in_the_kernel):
+    monkeypatch.setattr(ordering, "_MOST_IN_THE_KERNEL", most_in_the_kernel)
     text, f = ["port P1 n0", "port P2 n8", "resistor RV n2 0 2e-3"], np.geomspace(1e3, 1e9, 7)
     edges = [(n, n + 1) for n in range(9) if n % 3 < 2] + [(n, n + 3) for n in range(6)]
     text += [f"capacitor C{n} n{n} 0 {n + 1}e-12" for n in range(9)]

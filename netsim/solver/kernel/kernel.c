@@ -441,3 +441,81 @@ int netsim_eliminate(const Job *job, Index first, Index last) {
     free(work.multiplier_starts);
     return failed;
 }
+
+/* Ordering a small matrix, which is held in full ---------------------------------------------------------------- */
+
+/* The place of each pivot by minimum degree. The unknowns from `pivots` up to `size` count as neighbours only. */
+static void minimum_degree(char *joined, Index *degrees, Index *neighbours, Index pivots, Index size, Index *places) {
+    for (Index i = 0; i < pivots; i++) {
+        places[i] = -1, joined[i * size + i] = 1;
+        for (Index j = 0; j < size; j++) degrees[i] += joined[i * size + j];
+    }
+    for (Index place = 0; place < pivots; place++) {
+        Index k = -1, count = 0;
+        for (Index i = 0; i < pivots; i++)
+            if (places[i] < 0 && (k < 0 || degrees[i] < degrees[k])) k = i;
+        places[k] = place;
+        for (Index j = 0; j < size; j++)
+            if (j != k && joined[k * size + j]) neighbours[count++] = j;
+        for (Index m = 0; m < count && neighbours[m] < pivots; m++) {
+            char *row = joined + neighbours[m] * size;
+            row[k] = 0, degrees[neighbours[m]]--;
+            for (Index n = 0; n < count; n++) degrees[neighbours[m]] += !row[neighbours[n]], row[neighbours[n]] = 1;
+        }
+    }
+}
+
+static inline double square_of(double _Complex x) { return __real__ x * __real__ x + __imag__ x * __imag__ x; }
+
+/* Eliminates the columns in turn, each with its diagonal entry or else with the sparsest row that will do.
+ * Returns whether each has a pivot. */
+static int pivot_rows(double _Complex *x, Index *columns, Index size, double threshold, Index *places) {
+    for (Index i = 0; i < size; i++) places[i] = -1;
+    for (Index k = 0; k < size; k++) {
+        double least = 0;
+        for (Index i = 0; i < size; i++)
+            if (places[i] < 0 && square_of(x[i * size + k]) > least) least = square_of(x[i * size + k]);
+        least *= threshold * threshold;
+        if (!(0 < least && least < 1e300)) return 0;
+        Index pivot = places[k] < 0 && square_of(x[k * size + k]) >= least ? k : -1, fewest = size, count = 0;
+        for (Index i = 0, search = pivot < 0; search && i < size; i++) {
+            if (places[i] >= 0 || !(square_of(x[i * size + k]) >= least)) continue;
+            Index entries = 0;
+            for (Index j = k + 1; j < size; j++) entries += x[i * size + j] != 0;
+            if (entries < fewest) pivot = i, fewest = entries;
+        }
+        places[pivot] = k;
+        for (Index j = k + 1; j < size; j++)
+            if (x[pivot * size + j] != 0) columns[count++] = j;
+        for (Index i = 0; i < size; i++) {
+            if (places[i] >= 0 || x[i * size + k] == 0) continue;
+            double _Complex ratio = x[i * size + k] / x[pivot * size + k];
+            for (Index n = 0; n < count; n++) x[i * size + columns[n]] -= ratio * x[pivot * size + columns[n]];
+        }
+    }
+    return 1;
+}
+
+/* `entries` holds `count` rows and then their columns; `places` gets those of the pivots' rows and then of their
+ * columns. Without `values`, pivots stay on the diagonal. Returns 0, 1 if memory ran out, or 2 if it is singular. */
+int netsim_order(const Index *entries, const double _Complex *values, Index count, Index pivots, Index size,
+                 double threshold, Index *places) {
+    char *joined = calloc(pivots * size + 1, 1);
+    Index *lists = calloc(2 * size + 1, sizeof(Index)), *column_places = places + pivots;
+    double _Complex *x = calloc(values ? pivots * pivots + 1 : 1, sizeof *x);
+    int status = !(joined && lists && x);
+    for (Index n = 0; n < count && !status; n++) {
+        Index i = entries[n], j = entries[count + n];
+        if (i < pivots) joined[i * size + j] = 1;
+        if (j < pivots) joined[j * size + i] = 1;
+    }
+    if (!status) minimum_degree(joined, lists, lists + size, pivots, size, column_places);
+    for (Index n = 0; n < count && values && !status; n++) {
+        Index i = entries[n], j = entries[count + n];
+        if (i < pivots && j < pivots) x[column_places[i] * pivots + column_places[j]] += values[n];
+    }
+    if (values && !status && !pivot_rows(x, lists + size, pivots, threshold, lists)) status = 2;
+    for (Index i = 0; i < pivots && !status; i++) places[i] = values ? lists[column_places[i]] : column_places[i];
+    free(joined), free(lists), free(x);
+    return status;
+}

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import heapq
-from collections import defaultdict
+import ctypes
 from typing import Any
 
 import numpy as np
 
 from netsim.constants import ComplexArray, IntArray
+from netsim.solver.kernel.loading import Kernel, kernel
 
-# Up to here the order is found in less time than SuperLU takes to import.
-_MOST_IN_PYTHON, _MOST_ENTRIES_IN_PYTHON = 400, 5000
+# Up to here the kernel finds the order sooner than SuperLU, which is also slow to import.
+_MOST_IN_THE_KERNEL = 400
 # A diagonal entry is kept as the pivot if it is this large against the rest of its column.
 _PIVOT_THRESHOLD = 0.05
 _MOST_OFF_THE_DIAGONAL = 32
@@ -19,8 +19,11 @@ _MOST_OFF_THE_DIAGONAL = 32
 
 def sparse_order(rows: IntArray, columns: IntArray, pivots: int, size: int) -> IntArray:
     """Minimum degree, for pivots on the diagonal. The unknowns from `pivots` up to `size` are not eliminated."""
-    if pivots <= _MOST_IN_PYTHON:
-        return _minimum_degree(rows, columns, pivots, size)
+    if not pivots:
+        return np.empty(0, np.intp)
+    compiled = kernel() if pivots <= _MOST_IN_THE_KERNEL else None
+    if compiled and (orders := _by_kernel(compiled, rows, columns, None, pivots, size)):
+        return orders[1]
     inner = (rows < pivots) & (columns < pivots)
     # Any values will do that need no pivoting.
     factors = _factored(rows[inner], columns[inner], np.ones(inner.sum()), pivots, 2.0 * len(rows))
@@ -34,10 +37,8 @@ def pivoted_order(
     inner = (rows < pivots) & (columns < pivots)
     if not np.isfinite(values[inner]).all():
         return None
-    if pivots <= _MOST_IN_PYTHON and len(rows) <= _MOST_ENTRIES_IN_PYTHON:
-        places = _minimum_degree(rows, columns, pivots, size)
-        row_places = _pivot_rows(places[rows[inner]], places[columns[inner]], values[inner], pivots)
-        return None if row_places is None else (row_places[places], places)
+    if pivots <= _MOST_IN_THE_KERNEL and (compiled := kernel()):
+        return _by_kernel(compiled, rows, columns, values, pivots, size)
     try:
         # The trace on the diagonal gives every column an entry. Only the order is used.
         factors = _factored(rows[inner], columns[inner], values[inner], pivots, 1e-60)
@@ -46,30 +47,21 @@ def pivoted_order(
     return np.asarray(factors.perm_r, np.intp), np.asarray(factors.perm_c, np.intp)
 
 
-def _pivot_rows(rows: IntArray, columns: IntArray, values: ComplexArray, size: int) -> IntArray | None:
-    """Eliminates the columns in turn, each with its diagonal entry or else with the sparsest row that will do."""
-    matrix: list[dict[int, complex]] = [defaultdict(complex) for _ in range(size)]
-    in_column: list[set[int]] = [set() for _ in range(size)]
-    for i, j, value in zip(rows.tolist(), columns.tolist(), values.tolist(), strict=True):
-        matrix[i][j] += value
-        in_column[j].add(i)
-    order = []
-    for k in range(size):
-        column = {i: matrix[i].pop(k) for i in in_column[k]}
-        least = _PIVOT_THRESHOLD * max(map(abs, column.values()), default=0)
-        if not 0 < least < 1e150:
-            return None
-        pivot = k
-        if abs(column.get(k, 0)) < least:
-            _, pivot = min((len(matrix[i]), i) for i, value in column.items() if abs(value) >= least)
-        order.append(pivot)
-        inverse = 1 / column.pop(pivot)
-        for j, value in matrix[pivot].items():
-            in_column[j].discard(pivot)
-            in_column[j].update(column)
-            for i, below in column.items():
-                matrix[i][j] -= below * inverse * value
-    return np.array(order, np.intp).argsort()
+def _by_kernel(
+    compiled: Kernel, rows: IntArray, columns: IntArray, values: ComplexArray | None, pivots: int, size: int
+) -> tuple[IntArray, IntArray] | None:
+    entries, places = np.array([rows, columns], np.intp), np.empty((2, pivots), np.intp)
+    values = None if values is None else np.ascontiguousarray(values, complex)
+    status = compiled.library.netsim_order(
+        ctypes.c_void_p(entries.ctypes.data),
+        ctypes.c_void_p(None if values is None else values.ctypes.data),
+        *map(ctypes.c_ssize_t, (len(rows), pivots, size)),
+        ctypes.c_double(_PIVOT_THRESHOLD),
+        ctypes.c_void_p(places.ctypes.data),
+    )
+    if status == 1:
+        raise MemoryError
+    return None if status else (places[0], places[1])
 
 
 def _factored(rows: IntArray, columns: IntArray, values: np.ndarray, size: int, on_diagonal: float) -> Any:
@@ -84,28 +76,3 @@ def _factored(rows: IntArray, columns: IntArray, values: np.ndarray, size: int, 
     symmetric = (abs(matrix.diagonal()) < _PIVOT_THRESHOLD * largest).sum() <= _MOST_OFF_THE_DIAGONAL
     order = "MMD_AT_PLUS_A" if symmetric else "COLAMD"
     return splu(matrix, order, _PIVOT_THRESHOLD, 1, 1, {"SymmetricMode": bool(symmetric)})
-
-
-def _minimum_degree(rows: IntArray, columns: IntArray, pivots: int, size: int) -> IntArray:
-    # Each unknown's neighbours, and itself, as the bits of one integer.
-    adjacent = [1 << node for node in range(size)]
-    for row, column in zip(rows.tolist(), columns.tolist(), strict=True):
-        adjacent[row] |= 1 << column
-        adjacent[column] |= 1 << row
-    heap = [(adjacent[node].bit_count(), node) for node in range(pivots)]
-    heapq.heapify(heap)
-    order: list[int] = []
-    while len(order) < pivots:
-        degree, node = heapq.heappop(heap)
-        clique = adjacent[node]
-        if degree != clique.bit_count():
-            continue
-        order.append(node)
-        adjacent[node] = 0
-        rest = (clique ^ (1 << node)) & ((1 << pivots) - 1)
-        while rest:
-            other = rest.bit_length() - 1
-            rest ^= 1 << other
-            adjacent[other] = (adjacent[other] | clique) ^ (1 << node)
-            heapq.heappush(heap, (adjacent[other].bit_count(), other))
-    return np.array(order, np.intp).argsort()

@@ -86,7 +86,7 @@ class Tape:
         lines = np.minimum(rows, columns)
         if not self.symmetric:
             lines += self.size * (rows > columns)
-        return self._keys.searchsorted(lines * self.size + np.maximum(rows, columns))
+        return np.asarray(self._keys.searchsorted(lines * self.size + np.maximum(rows, columns)))
 
     def right_of(self, pivot: int) -> slice:
         return slice(self.starts[pivot] + 1, self.starts[pivot + 1])
