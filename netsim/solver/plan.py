@@ -57,7 +57,7 @@ class Plan:
         units = -(-points // unit)
         count = -(-units // (longest // unit))
         edges = [min(points, unit * (units * i // count)) for i in range(count + 1)]
-        return list(itertools.starmap(slice, itertools.pairwise(edges)))
+        return [slice(start, stop) for start, stop in itertools.pairwise(edges)]
 
     @functools.cached_property
     def unreduced(self) -> PivotedSystem:

@@ -1,7 +1,8 @@
 /* The solver's inner loops, on as many frequencies at once as a vector holds.
  *
  * They mirror cascading.py, terminations.py and nodal/elimination.py, which explain the methods; calls.py declares
- * the same structures. The file is compiled once for each instruction set, and never with -ffast-math.
+ * the same structures. The ordering at the end stands in for SuperLU's in nodal/ordering.py.
+ * The file is compiled once for each instruction set, and never with -ffast-math.
  */
 
 #include <stddef.h>
