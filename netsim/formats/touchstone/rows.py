@@ -58,13 +58,15 @@ class _Scanner:
         is_after_data = self.end_line or self.prose_line
         if not is_after_data and (rows := _rows_as_json(text, first_line)):
             return rows
+        read = _rows_by_numpy  # JSON has been tried on this very text.
         if is_after_data or not _is_plain(text):
+            read = plain_rows
             self.comma = self.comma or self._meaning_of_commas(text, first_line)
             text = "\n".join(
                 self._mended(line, number) for number, line in enumerate(text.split("\n"), first_line)
             )
         try:
-            return plain_rows(text, first_line)
+            return read(text, first_line)
         except ValueError:
             lines = enumerate(text.split("\n"), first_line)
             return plain_rows("\n".join(self._mended(line, n, checked=True) for n, line in lines), first_line)
@@ -145,8 +147,10 @@ class _Scanner:
 
 def plain_rows(text: str, first_line: int) -> Rows:
     """Raises ValueError if a word is no number."""
-    if rows := _rows_as_json(text, first_line):
-        return rows
+    return _rows_as_json(text, first_line) or _rows_by_numpy(text, first_line)
+
+
+def _rows_by_numpy(text: str, first_line: int) -> Rows:
     characters, before_word = _words_of(text)
     values = (
         np.loadtxt([text.replace("\n", " ")], comments=None, ndmin=1) if before_word.any() else np.zeros(0)
