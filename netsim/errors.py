@@ -153,9 +153,9 @@ def warnings_are_ignored() -> bool:
 
 def did_you_mean(word: str, known: Iterable[str], listed: int = 24) -> str:
     """A hint that names the nearest known word, or all of them when none is near."""
-    spelling = {name.casefold(): name for name in known}
     import difflib
 
+    spelling = {name.casefold(): name for name in known}
     near = difflib.get_close_matches(word.casefold()[:80], spelling, n=1, cutoff=0.6)
     if near:
         return f"Did you mean '{spelling[near[0]]}'?"

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from netsim.analysis.noise.data import MEASURED_GAIN, data_parts, noise_of_data
-from netsim.analysis.noise.parts import CONTROLLED_SOURCES
 from netsim.analysis.two_port import TwoPortS
 from netsim.circuit import Circuit, is_costly
 from netsim.constants import BoolArray, FloatArray
+from netsim.elements.base import CONTROLLED_SOURCES
 from netsim.elements.repeated import with_inner_parts
 from netsim.errors import NetsimError, collect_warnings, warn
 from netsim.formatting import hertz

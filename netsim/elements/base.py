@@ -107,13 +107,14 @@ class Element(Declared):
         return medium.validity_warnings(f) if isinstance(medium, Medium) else []
 
 
+CONTROLLED_SOURCES = ("vcvs", "vccs", "ccvs", "cccs")
 ELEMENTS: Registry[Element] = Registry(
     "netsim.elements",
     homes={
         "port": "port",
         "lumped": "resistor inductor capacitor load",
         "lines.uniform": "line stub",
-        "controlled_sources": "vcvs vccs ccvs cccs",
+        "controlled_sources": " ".join(CONTROLLED_SOURCES),
         "transformers": "transformer coupled_inductors",
         "touchstone": "touchstone",
     },

@@ -51,6 +51,8 @@ class Evaluation:
         self.kept: dict[int, Response] = {}
         self._reduction = reduction
         self._opened = opened
+        self._whole = len(parts) + len(reduction.cascades) - 1 if reduction.is_whole else None
+        """The piece that is the whole circuit, if one is."""
         cascades = (reduction.cascades[piece - len(parts)] for piece in opened if piece >= len(parts))
         self._to_keep = {*opened, *(piece for cascade in cascades for _, piece in cascade.links)}
         self._kernel = kernel()
@@ -106,14 +108,14 @@ class Evaluation:
             return "forward", calls.cascade(self._kernel, link, grid.f, cascader.ohms), False
 
         for piece, links, end in self._cascades:
-            is_whole = self._reduction.is_whole and piece == self._cascades[-1][0]
-            results[piece] = cascader.chain(links, step_of, end, rescale=len(links) > 1 and not is_whole)
+            results[piece] = cascader.chain(
+                links, step_of, end, rescale=len(links) > 1 and piece != self._whole
+            )
         return take
 
     def _in_runs(self, piece: int, links: list[Link], writer: LinkWriter) -> list[Link | ComplexArray]:
         """The links, with each run of those that the kernel can do as one array."""
-        is_whole = self._reduction.is_whole and piece == len(self.parts) + len(self._reduction.cascades) - 1
-        fewest = min(len(links), _FEWEST_TOGETHER) if is_whole else _FEWEST_TOGETHER
+        fewest = min(len(links), _FEWEST_TOGETHER) if piece == self._whole else _FEWEST_TOGETHER
         if self._kernel is None or len(links) < fewest or piece in self._opened:
             return list(links)
         result: list[Link | ComplexArray] = []

@@ -10,7 +10,7 @@ import numpy as np
 
 from netsim.circuit import Part
 from netsim.constants import BoolArray, IntArray
-from netsim.elements.base import ELEMENTS
+from netsim.elements.base import CONTROLLED_SOURCES, ELEMENTS
 from netsim.elements.building import sample_of
 from netsim.elements.responses import Entry, ManyPort, OnePort, Response, TwoPort
 from netsim.solver.wiring import Branch
@@ -84,7 +84,7 @@ def _source_kind(parts: Sequence[Part], piece: int) -> type[ControlledSource] | 
     if piece >= len(parts):
         return None
     element: Any = sample_of(parts[piece].element)
-    return type(element) if ELEMENTS.kind_of(element) in ("vcvs", "vccs", "ccvs", "cccs") else None
+    return type(element) if ELEMENTS.kind_of(element) in CONTROLLED_SOURCES else None
 
 
 def mapped(response: OnePort | TwoPort, change: Callable[[Entry], Entry]) -> OnePort | TwoPort:

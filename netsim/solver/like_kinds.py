@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from netsim.elements.base import ELEMENTS, Element
+from netsim.elements.base import CONTROLLED_SOURCES, ELEMENTS, Element
 
 _LUMPED = frozenset({"resistor", "inductor", "capacitor"})
 # Their `response` works as well on a column of values as on one.
-_STACKABLE = frozenset({*_LUMPED, "line", "stub", "vcvs", "vccs", "ccvs", "cccs", "transformer"})
+_STACKABLE = frozenset({*_LUMPED, *CONTROLLED_SOURCES, "line", "stub", "transformer"})
 _NUMBERS = frozenset({float, complex})
 
 

@@ -54,9 +54,8 @@ class Plan:
         longest = min(_LONGEST_BLOCK, self.most_points(more_arrays))
         # In whole vectors for two threads, since the kernel takes as long for a part of one.
         unit = 2 * calls.WIDEST_VECTOR if longest >= 2 * calls.WIDEST_VECTOR else 1
-        units = -(-points // unit)
-        count = -(-units // (longest // unit))
-        edges = [min(points, unit * (units * i // count)) for i in range(count + 1)]
+        count = -(-points // (longest - longest % unit))
+        edges = calls.even_edges(points, count, unit)
         return [slice(start, stop) for start, stop in itertools.pairwise(edges)]
 
     @functools.cached_property

@@ -80,9 +80,8 @@ def sweep_trials(
     # What is not among the parts is a port, or lies inside a repeated cell.
     if not recipes.keys() <= numbers.keys() or is_costly(circuit) or as_solved(circuit, f) is not circuit:
         raise OneByOne
-    varied = {
-        numbers[name]: x for name, x in recipes.items() if name not in circuit._plain
-    }  # Or replaced in Python.
+    # Python may have put a plain part in the place of one that has a recipe.
+    varied = {numbers[name]: x for name, x in recipes.items() if name not in circuit._plain}
     plan = plan_for(circuit, parts, ports)
     trials = _Trials(parts, varied, count, f)
     reference = terminations_of(ports, trials.grid)
@@ -248,7 +247,7 @@ def _stacked(responses: Sequence[Response], points: int) -> Response:
     if any(type(response) is not type(first) for response in responses):
         raise OneByOne
     shape = (points, *first.on_v.shape[-2:]) if isinstance(first, ManyPort) else (points,)
-    # EntryPlaces that are one object, as in a reciprocal part, stay so.
+    # Entries that are one object, as in a reciprocal part, stay so.
     stacks: dict[tuple[int, ...], Entry] = {}
     entries = []
     for column in zip(*responses, strict=True):

@@ -18,7 +18,7 @@ from netsim import units
 from netsim.analysis.noise.data import MEASURED_GAIN, noise_of_data
 from netsim.circuit import Part, blamed_on
 from netsim.constants import NUMERICAL_FAILURES, ComplexArray, FloatArray
-from netsim.elements.base import Element, FrequencyBlock
+from netsim.elements.base import CONTROLLED_SOURCES, Element, FrequencyBlock
 from netsim.elements.building import Varying, sample_of
 from netsim.elements.lines.uniform import Line
 from netsim.elements.lumped import Capacitor, Inductor
@@ -29,7 +29,6 @@ from netsim.elements.touchstone import Touchstone
 from netsim.errors import NetsimError
 from netsim.network.noise import T0
 
-CONTROLLED_SOURCES = ("vcvs", "vccs", "ccvs", "cccs")
 NO_NOISE_DATA = "has gain but no noise data, so its noise is left out and the noise figure is too low"
 MACROMODEL_MARK = "noise_not_modelled"
 """Ends the name of one resistor in each macromodel. Unlike a comment, a name outlasts includes and conversion."""

@@ -29,7 +29,7 @@ from netsim.design.search.trials import quietly, whole_number
 from netsim.design.search.variables import format_in
 from netsim.design.tolerance import workers as pools
 from netsim.design.tolerance.running import TrialJob, outcomes
-from netsim.design.tolerance.spreads import as_readings, extremes_of, percentiles
+from netsim.design.tolerance.spreads import as_readings, extremes_of, percentiles, widened
 from netsim.design.tolerance.tolerances import Distribution, Tolerance, tolerances_of
 from netsim.errors import LimitError, ParameterError, warn
 from netsim.summary import Summarised, Summary, Table
@@ -159,6 +159,7 @@ def estimate_yield(
     values = [t.nominal for t in tolerances] + deviates * [t.spread for t in tolerances]
     names = [tolerance.name for tolerance in tolerances]
     bench = GoalBench([*judged, *drawn.values()])
+    # The copy's cache is empty, so each estimate checks its batches anew.
     job = TrialJob(copy.copy(circuit), names, bench, len(goals), bench.batch_size(circuit))
     with quietly():
         nominal = GoalBench(list(drawn.values())).readings(circuit)
@@ -171,7 +172,7 @@ def estimate_yield(
             excess[outcome.first : outcome.first + len(outcome.excess)] = outcome.excess
             for k in range(len(drawn)):
                 curves[k] += outcome.curves[k]
-                extremes[k] = extremes_of(np.vstack([extremes[k], outcome.extremes[k]]))
+                extremes[k] = widened(extremes[k], outcome.extremes[k])
             if outcome.reason:
                 reasons[outcome.first] = outcome.reason
             advance(len(outcome.excess))
@@ -184,10 +185,8 @@ def estimate_yield(
         )
     traces = []
     for k, (indices, probe) in enumerate(drawn.items()):
-        (lowest, highest), (p5, p95) = (
-            extremes_of(as_readings(probe, extremes[k])),
-            percentiles(probe, curves[k]),
-        )
+        lowest, highest = extremes_of(as_readings(probe, extremes[k]))
+        p5, p95 = percentiles(probe, curves[k])
         traces.append(
             trace_of(probe, indices, nominal=nominal[k], lowest=lowest, highest=highest, p5=p5, p95=p95)
         )

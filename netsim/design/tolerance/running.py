@@ -17,7 +17,7 @@ from netsim.constants import FloatArray
 from netsim.design.goals.specification import GoalBench
 from netsim.design.search.trials import IMPOSSIBLE, in_batches, quietly
 from netsim.design.tolerance import workers as pools
-from netsim.design.tolerance.spreads import Spread, as_readings, extremes_of, spreads_of, spreads_of_trials
+from netsim.design.tolerance.spreads import Spread, as_readings, spreads_of, spreads_of_trials, widened
 from netsim.errors import warn
 
 _KEPT_CURVES = 1000
@@ -71,7 +71,7 @@ class TrialJob:
                 count, to_keep = len(spreads[0].values), _KEPT_CURVES - piece.first - done
                 ends[:, done : done + count] = [spread.of_each_trial() for spread in spreads[: len(judged)]]
                 for k, spread in enumerate(spreads[len(judged) :]):
-                    extremes[k] = extremes_of(np.vstack([extremes[k], spread.at_each_point()]))
+                    extremes[k] = widened(extremes[k], spread.at_each_point())
                     if to_keep > 0:
                         curves[k].append(spread.values[:to_keep, spread.points])
                 done += count

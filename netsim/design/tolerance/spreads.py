@@ -43,6 +43,10 @@ def extremes_of(values: FloatArray) -> FloatArray:
     return np.array([np.fmin.reduce(values), np.fmax.reduce(values)])
 
 
+def widened(extremes: FloatArray, others: FloatArray) -> FloatArray:
+    return extremes_of(np.vstack([extremes, others]))
+
+
 def spreads_of(bench: GoalBench, data: Sequence[SweptData]) -> list[Spread]:
     return [
         Spread(np.abs(own.entry(probe.goal.aspect.subject)) if _is_of_size(probe) else probe.reading(own))

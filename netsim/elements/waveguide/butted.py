@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -19,14 +20,11 @@ _SAME_SIZE = 0.01
 
 
 def butted_guides(parts: Iterable[Part]) -> list[Part]:
-    """The parts on either side of such joints."""
+    """The parts on either side of such joints. Each of `parts` has a medium."""
     meeting: dict[frozenset[str], list[tuple[Part, HollowGuide]]] = defaultdict(list)
     for part in parts:
-        element = sample_of(part.element)
-        medium = getattr(element, "medium", None)
-        if medium is None:
-            continue
-        ends = getattr(element, "end_media", [medium] * element.port_count)
+        element: Any = sample_of(part.element)
+        ends = getattr(element, "end_media", [element.medium] * element.port_count)
         for pair, guide in zip(terminal_pairs(part), ends, strict=True):
             if isinstance(guide, HollowGuide) and guide.mode != "TEM" and set(pair) != {GROUND}:
                 meeting[frozenset(pair)].append((part, guide))

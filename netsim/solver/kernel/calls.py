@@ -144,12 +144,17 @@ def _run(function: Any, job: ctypes.Structure, points: int, work_a_point: int) -
         return
     from concurrent.futures import ThreadPoolExecutor
 
-    vectors = -(-points // WIDEST_VECTOR)
-    edges = [min(points, WIDEST_VECTOR * (vectors * n // threads)) for n in range(threads + 1)]
+    edges = even_edges(points, threads, WIDEST_VECTOR)
     with ThreadPoolExecutor(threads - 1) as pool:
         others = pool.map(call, edges[1:-1], edges[2:])
         call(0, edges[1])
         list(others)
+
+
+def even_edges(points: int, shares: int, unit: int) -> list[int]:
+    """From 0 to `points`, in shares that are as equal as whole units allow."""
+    units = -(-points // unit)
+    return [min(points, unit * (units * n // shares)) for n in range(shares + 1)]
 
 
 def _cores() -> int:

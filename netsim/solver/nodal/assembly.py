@@ -94,7 +94,7 @@ class NodalAssembly:
     def _add_two_ports(self, family: Family, response: TwoPort, terminals: IntArray) -> None:
         a, b, _, d, forward, backward = response
         over = 1 / b
-        y11, y21 = d * over, over if forward.shape[1] == 1 and (forward == 1).all() else forward * over
+        y11, y21 = d * over, forward * over
         y22, y12 = y11 if a is d else a * over, y21 if forward is backward else backward * over
         usable = (abs(self._probed(y12) * self._probed(y21)) < self._largest**2).any(axis=1)
         if not usable.all():
