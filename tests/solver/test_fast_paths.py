@@ -155,6 +155,36 @@ def test_a_plane_of_milliohms_is_not_given_up_on(engine, pivoted, monkeypatch, m
     assert not pivoted
 
 
+@pytest.mark.parametrize(("side", "layers", "ports"), [(21, 1, 2), (15, 2, 11), (13, 1, 11)])
+def test_planes_with_wide_supernodes(engine, pivoted, side, layers, ports):
+    """Layers are not joined, so that the elimination has several trees."""
+    random, f, cells = (
+        np.random.default_rng(side),
+        F[::9],
+        np.arange(layers * side**2).reshape(-1, side, side),
+    )
+    starts = np.concatenate([cells[:, 1:].ravel(), cells[:, :, 1:].ravel()])
+    stops = np.concatenate([cells[:, :-1].ravel(), cells[:, :, :-1].ravel()])
+    henries, at = random.uniform(1e-10, 1e-9, len(starts)), random.choice(cells.size, ports, replace=False)
+    text = [f"port P{n} n{n}" for n in at] + [f"capacitor C{n} n{n} 0 1pF rp=5e3" for n in cells.flat]
+    text += [f"inductor L{a}_{b} n{a} n{b} {x}" for a, b, x in zip(starts, stops, henries, strict=True)]
+    unit = np.eye(cells.size)
+    incidence, drive = unit[starts] - unit[stops], unit[:, at]
+    stiffness, loads = incidence.T / henries @ incidence, unit / 5e3 + drive @ drive.T / 50
+    for s, jw in zip(s_of("\n".join(text), f), 2j * np.pi * f, strict=True):
+        v = np.linalg.solve(stiffness / jw + jw * 1e-12 * unit + loads, drive)
+        np.testing.assert_allclose(s, v[at] / 25 - np.eye(ports), atol=1e-11, rtol=0)
+    assert not pivoted
+
+
+def test_a_postorder_keeps_each_subtree_together():
+    # 0 and 2 hang on 4, and 1 on 3, which hangs on 5. 7 is joined to nothing.
+    rows, columns = np.array([[4, 2, 4, 1, 6, 3, 4, 5], [0, 4, 4, 3, 1, 5, 6, 6]])
+    parents = ordering._elimination_tree(rows, columns, 8)
+    assert parents == [4, 3, 4, 5, 6, 6, 8, 8]
+    assert ordering._postorder(parents).argsort().tolist() == [0, 2, 4, 1, 3, 5, 6, 7]
+
+
 @pytest.mark.parametrize("henries", [[1e-21], [1e-21, 1e-14, 1e-7]])
 def test_near_shorts_in_a_loop_do_not_pass_for_shorts_to_ground(engine, henries):
     """Their admittances swallow the rest of their nodes', and the wrong voltages then look harmless."""

@@ -16,8 +16,8 @@ from tests.reference import ROOT
 
 needs_kernel = pytest.mark.skipif(kernel() is None, reason="the kernel is not built")
 
-# Chains with branches, sizes, symmetric and other matrices, waves, kept factors and threads,
-# on counts of points that fill no vector.
+# Chains with branches, sizes, symmetric and other matrices, panels, waves, kept factors and
+# threads, on counts of points that fill no vector.
 UNDER_THE_SANITIZER = """
 import pathlib, sys
 import numpy as np
@@ -30,7 +30,9 @@ assert loading.kernel()
 calls._WORK_FOR_A_THREAD = 1
 ring = "port P1 n0\\nport P2 n2\\nport P3 n4\\n"
 ring += "".join(f"line T{n} n{n} n{(n + 1) % 20} z0=60 delay={n + 1}ps\\n" for n in range(20))
-for more in ("", "vcvs E n1 x 0.5\\nresistor R x n3 9\\ncirculator K n1 n3 y\\nport P4 y"):
+web = "".join(f"capacitor C{a}_{b} n{a} n{b} 1fF\\n" for a in range(20) for b in range(a))
+web += "".join(f"port Q{n} n{n}\\n" for n in range(6))
+for more in ("", web, "vcvs E n1 x 0.5\\nresistor R x n3 9\\ncirculator K n1 n3 y\\nport P4 y"):
     for points in (1, 19):
         circuit, f = netsim.loads(ring + more), np.linspace(1e8, 1e9, points)
         s = sweep_interior(circuit, f, [0], lambda *_: None, transposed=True, wanted=lambda *_: True).s

@@ -271,6 +271,9 @@ int netsim_terminate(const Ends *ends, Index first, Index last) {
 /* Elimination ------------------------------------------------------------------------------------------------- */
 
 #define ROUNDINGS_IN_A_STAMP 3
+#define NARROWEST_PANEL 4
+#define WIDEST_PANEL 16
+#define ROWS_AT_ONCE 4
 
 /* Steps are counted in doubles. */
 typedef struct { const double *data; Index rows, row_step, point_step, is_complex; } Table;
@@ -293,20 +296,38 @@ typedef struct {
     Complex *entries, *sources, *inverses, *v, *w;
     Real *stamp_sizes, *summed_sizes;
     Multiplier *multipliers;
-    Index *slot_of, *multiplier_starts;
+    Index *slot_of, *multiplier_starts, *panel_widths;
 } Work;
 
-/* Sorts the columns' entries into rows. */
+/* A panel is a run of pivots of a symmetric matrix whose rows have the same columns beyond it: part of a supernode.
+ * Gives its width at its last pivot, and 0 elsewhere. */
+static void find_panels(const Job *job, Index *widths) {
+    const Index *starts = job->starts;
+    for (Index k = 0, width = 1; k < job->pivots; k++, width++) {
+        Index beyond = starts[k + 1] - starts[k] - 1;
+        int goes_on = k + 1 < job->pivots && width < WIDEST_PANEL && starts[k + 2] - starts[k + 1] == beyond
+            && job->others[starts[k] + 1] == k + 1;
+        widths[k] = job->symmetric && !goes_on && width >= NARROWEST_PANEL && beyond >= 2 * ROWS_AT_ONCE ? width : 0;
+        if (!goes_on) width = 0;
+    }
+}
+
+/* Sorts the columns' entries into rows, but for those beyond a panel. */
 static void find_multipliers(const Job *job, const Work *work) {
     const Index size = job->pivots + job->ports, *starts = job->starts, *others = job->others;
     const Index *columns = job->symmetric ? starts : starts + size, skipped = job->symmetric;
     Index *row_starts = work->multiplier_starts;
     for (Index i = 0; i < size + 2; i++) row_starts[i] = 0;
+    Index *ends = work->slot_of; /* Free until the first row is factored. */
+    for (Index k = 0; k < job->pivots; k++) {
+        ends[k] = columns[k + 1];
+        for (Index n = 0; n < work->panel_widths[k]; n++) ends[k - n] = columns[k - n] + 1 + n;
+    }
     for (Index k = 0; k < job->pivots; k++)
-        for (Index slot = columns[k] + skipped; slot < columns[k + 1]; slot++) row_starts[others[slot] + 2]++;
+        for (Index slot = columns[k] + skipped; slot < ends[k]; slot++) row_starts[others[slot] + 2]++;
     for (Index i = 2; i < size + 2; i++) row_starts[i] += row_starts[i - 1];
     for (Index k = 0; k < job->pivots; k++)
-        for (Index slot = columns[k] + skipped, mirror = starts[k]; slot < columns[k + 1]; slot++) {
+        for (Index slot = columns[k] + skipped, mirror = starts[k]; slot < ends[k]; slot++) {
             Index i = others[slot];
             while (mirror + 1 < starts[k + 1] && others[mirror] < i) mirror++;
             work->multipliers[row_starts[i + 1]++] = (Multiplier){k, slot, others[mirror] == i ? mirror : -1};
@@ -331,12 +352,52 @@ static void assemble(const Job *job, const Work *work, Index slots, Index point,
     }
 }
 
+/* The larger of `summed` and what pivot k brings to a later one, to which `share` ties it. */
+static inline Real summed_with(const Job *job, const Work *work, Real summed, Index k, Real share) {
+    Real carried = smaller(share, all(1)) * work->summed_sizes[k];
+    return larger(summed, larger(carried, share * size_of(work->entries[job->starts[k]])));
+}
+
+/* All updates that a panel makes beyond itself. They are summed in registers, so an entry is fetched only once. */
+static void spread_panel(const Job *job, const Work *work, Index last, Index width) {
+    const Index *starts = job->starts, *others = job->others, *beyond = others + starts[last] + 1;
+    const Index count = starts[last + 1] - starts[last] - 1;
+    Complex *x = work->entries, *tails[WIDEST_PANEL], left[WIDEST_PANEL][ROWS_AT_ONCE];
+    for (Index n = 0; n < width; n++) tails[n] = x + starts[last - n + 1] - count;
+    for (Index top = 0; top < count; top += ROWS_AT_ONCE) {
+        Index slots[ROWS_AT_ONCE];
+        for (Index r = 0; r < ROWS_AT_ONCE; r++) {
+            Index i = top + r < count ? top + r : top;
+            Real *summed = work->summed_sizes + beyond[i];
+            slots[r] = starts[beyond[i]];
+            for (Index n = 0; n < width; n++) {
+                left[n][r] = times(tails[n][i], x[starts[last - n]]);
+                *summed = summed_with(job, work, *summed, last - n, size_of(tails[n][i]) * size_of(tails[n][i]));
+            }
+        }
+        for (Index j = top; j < count; j++) {
+            Complex sums[ROWS_AT_ONCE] = {0};
+            for (Index n = 0; n < width; n++)
+#pragma GCC unroll 4
+                for (Index r = 0; r < ROWS_AT_ONCE; r++) sums[r] = minus_product(sums[r], left[n][r], tails[n][j]);
+#pragma GCC unroll 4
+            for (Index r = 0; r < ROWS_AT_ONCE; r++) {
+                if (top + r > j) break;
+                while (others[slots[r]] != beyond[j]) slots[r]++;
+                x[slots[r]] = plus(x[slots[r]], sums[r]);
+            }
+        }
+    }
+}
+
 /* Row by row, so that the entries being changed stay in the cache. Returns the cancellation. */
 static Real factor(const Job *job, const Work *work) {
     const Index *restrict starts = job->starts, *restrict others = job->others;
     Index *restrict slot_of = work->slot_of, pivots = job->pivots;
     Complex *restrict x = work->entries;
     Real cancellation = all(0);
+    for (Index i = 0; i < pivots + job->ports; i++)
+        work->summed_sizes[i] = i < pivots ? larger(work->stamp_sizes[i], all(1)) : all(1);
     for (Index i = 0; i < pivots + job->ports; i++) {
         const Multiplier *first = work->multipliers + work->multiplier_starts[i];
         const Multiplier *last = work->multipliers + work->multiplier_starts[i + 1];
@@ -344,7 +405,7 @@ static Real factor(const Job *job, const Work *work) {
         for (const Multiplier *m = first; m < last; m++) slot_of[m->pivot] = m->slot;
         for (Index j = 0; i >= pivots && j < job->ports; j++)
             slot_of[pivots + j] = job->border[(i - pivots) * job->ports + j];
-        Real summed = i < pivots ? larger(work->stamp_sizes[i], all(1)) : all(1);
+        Real summed = work->summed_sizes[i];
         for (const Multiplier *m = first; m < last; m++) {
             Index k = m->pivot, from = job->symmetric ? m->slot : starts[k] + 1, to = starts[k + 1];
             Complex left = x[m->slot];
@@ -354,11 +415,7 @@ static Real factor(const Job *job, const Work *work) {
                 Complex *target = x + slot_of[others[slot]];
                 *target = minus_product(*target, left, x[slot]);
             }
-            if (m->mirror >= 0) {
-                Real share = size_of(x[m->slot]) * size_of(x[m->mirror]);
-                Real carried = smaller(share, all(1)) * work->summed_sizes[k];
-                summed = larger(summed, larger(carried, share * size_of(x[starts[k]])));
-            }
+            if (m->mirror >= 0) summed = summed_with(job, work, summed, k, size_of(x[m->slot]) * size_of(x[m->mirror]));
         }
         if (i >= pivots) continue;
         Complex pivot = x[starts[i]];
@@ -367,6 +424,7 @@ static Real factor(const Job *job, const Work *work) {
         work->inverses[i] = inverse;
         work->summed_sizes[i] = summed;
         cancellation += summed * (size_of(inverse) + 1e-90);
+        if (work->panel_widths[i]) spread_panel(job, work, i, work->panel_widths[i]);
     }
     return cancellation;
 }
@@ -422,11 +480,12 @@ int netsim_eliminate(const Job *job, Index first, Index last) {
     work.v = allocate(size, sizeof(Complex), &failed);
     work.w = allocate(size, sizeof(Complex), &failed);
     work.stamp_sizes = allocate(job->sum_count, sizeof(Real), &failed);
-    work.summed_sizes = allocate(job->pivots, sizeof(Real), &failed);
+    work.summed_sizes = allocate(size, sizeof(Real), &failed);
     work.slot_of = allocate(size, sizeof(Index), &failed);
     work.multipliers = allocate(slots, sizeof(Multiplier), &failed);
     work.multiplier_starts = allocate(size + 2, sizeof(Index), &failed);
-    if (!failed) find_multipliers(job, &work);
+    work.panel_widths = allocate(job->pivots, sizeof(Index), &failed);
+    if (!failed) find_panels(job, work.panel_widths), find_multipliers(job, &work);
     for (Index point = first; point < last && !failed; point += LANES) {
         Index count = last - point;
         assemble(job, &work, slots, point, count);
@@ -439,7 +498,7 @@ int netsim_eliminate(const Job *job, Index first, Index last) {
     }
     free(work.entries), free(work.sources), free(work.inverses), free(work.v), free(work.w);
     free(work.stamp_sizes), free(work.summed_sizes), free(work.slot_of), free(work.multipliers);
-    free(work.multiplier_starts);
+    free(work.multiplier_starts), free(work.panel_widths);
     return failed;
 }
 

@@ -27,7 +27,34 @@ def sparse_order(rows: IntArray, columns: IntArray, pivots: int, size: int) -> I
     inner = (rows < pivots) & (columns < pivots)
     # Any values will do that need no pivoting.
     factors = _factored(rows[inner], columns[inner], np.ones(inner.sum()), pivots, 2.0 * len(rows))
-    return np.asarray(factors.perm_c, np.intp)
+    places = np.asarray(factors.perm_c, np.intp)
+    return _postorder(_elimination_tree(places[rows[inner]], places[columns[inner]], pivots))[places]
+
+
+def _elimination_tree(rows: IntArray, columns: IntArray, size: int) -> list[int]:
+    """For each pivot, the first later one that it changes, or else `size`. By Liu's method."""
+    keys = np.maximum(rows, columns) * size + np.minimum(rows, columns)
+    rows, columns = np.divmod(np.sort(keys[rows != columns]), size)
+    parents, ancestors = [size] * size, [size] * size
+    for row, k in zip(rows.tolist(), columns.tolist(), strict=True):
+        while ancestors[k] < row:
+            ancestors[k], k = row, ancestors[k]
+        if ancestors[k] == size:
+            parents[k] = ancestors[k] = row
+    return parents
+
+
+def _postorder(parents: list[int]) -> IntArray:
+    """Puts the pivots of each subtree together. The fill is the same, and what they change stays in the cache."""
+    size = len(parents)
+    counts = [1] * (size + 1)
+    for k, parent in enumerate(parents):
+        counts[parent] += counts[k]
+    places, free_below = [0] * size, [size] * (size + 1)
+    for k in reversed(range(size)):
+        places[k] = free_below[k] = free_below[parents[k]] - 1
+        free_below[parents[k]] -= counts[k]
+    return np.array(places, np.intp)
 
 
 def pivoted_order(
