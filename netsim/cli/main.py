@@ -24,6 +24,7 @@ from netsim.cli import commands
 from netsim.cli.terminal import ProgressBars
 from netsim.errors import NetsimError, NetsimWarning, did_you_mean, too_extreme
 from netsim.files import guarding_inputs, in_ascii
+from netsim.memory import keep_freed_arrays
 from netsim.plugins import load_plugins_when_needed
 
 BAD_INPUT = 2
@@ -138,6 +139,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make many objects and no garbage. Collecting among them, then and at exit, is a fifth of a short run.
     gc.set_threshold(200_000)
+    keep_freed_arrays()
     status = run()
     gc.freeze()
     sys.exit(status)
