@@ -58,7 +58,8 @@ class Evaluation:
         self._kernel = kernel()
         self._absorbed: set[int] = set()
         """The cascades that are evaluated within a stack, or within a run of the kernel."""
-        self._stacks: list[tuple[list[Branch], Element | _Stack]] = []
+        self._stacks: list[tuple[Family, Element | _Stack]] = []
+        """Each family gets its response anew for each block."""
         self._alone: list[Branch] = []
         with collector_paused():
             self._sort_branches()
@@ -84,8 +85,8 @@ class Evaluation:
     def families(self, grid: FrequencyBlock, part_response: PartResponse, cascader: Cascader) -> list[Family]:
         take = self._run_cascades(grid, part_response, cascader)
         families = gathered(self.parts, ((branch, take(branch.piece)) for branch in self._alone))
-        for branches, stack in self._stacks:
-            families.append(Family.of(self.parts, branches, _response_of_stack(stack, grid, cascader)))
+        for family, stack in self._stacks:
+            families.append(family.with_response(_response_of_stack(stack, grid, cascader)))
         return families
 
     def _run_cascades(
@@ -149,7 +150,8 @@ class Evaluation:
             if shape is None or len(members) < _FEWEST_TOGETHER:
                 self._alone += members
             else:
-                self._stacks.append((members, self._stack([branch.piece for branch in members])))
+                family = Family.of(self.parts, members)
+                self._stacks.append((family, self._stack(family.pieces.tolist())))
 
     def _shapes(self) -> list[int | None]:
         """For each piece, the first that differs from it in values alone; None if it cannot be stacked."""

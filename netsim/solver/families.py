@@ -12,7 +12,7 @@ from netsim.circuit import Part
 from netsim.constants import BoolArray, IntArray
 from netsim.elements.base import CONTROLLED_SOURCES, ELEMENTS
 from netsim.elements.building import sample_of
-from netsim.elements.responses import Entry, ManyPort, OnePort, Response, TwoPort
+from netsim.elements.responses import OPEN, Entry, ManyPort, OnePort, Response, TwoPort
 from netsim.solver.wiring import Branch
 
 if TYPE_CHECKING:
@@ -30,14 +30,18 @@ class Family(NamedTuple):
     """The kind of the members, if they are controlled sources."""
 
     @classmethod
-    def of(cls, parts: Sequence[Part], branches: Sequence[Branch], response: Response) -> Family:
-        """`response` is that of all the branches; its entries need only broadcast to their shape."""
-        if not isinstance(response, ManyPort):
-            response = mapped(response, lambda x: _in_rows(x, len(branches)))
+    def of(cls, parts: Sequence[Part], branches: Sequence[Branch]) -> Family:
+        """They are open until they are given a response."""
         pieces = np.array([branch.piece for branch in branches], np.intp)
         nodes = [node for branch in branches for pair in branch.pairs for node in pair]
         pairs = np.array(nodes, np.intp).reshape(len(branches), -1, 2)
-        return cls(pieces, pairs, response, _source_kind(parts, branches[0].piece))
+        return cls(pieces, pairs, OPEN, _source_kind(parts, branches[0].piece))
+
+    def with_response(self, response: Response) -> Family:
+        """`response` is that of all the members; its entries need only broadcast to their shape."""
+        if not isinstance(response, ManyPort):
+            response = mapped(response, lambda x: _in_rows(x, len(self.pieces)))
+        return Family(self.pieces, self.pairs, response, self.source)
 
     def at(self, points: IntArray) -> Family:
         if isinstance(self.response, ManyPort):
@@ -63,7 +67,7 @@ def gathered(parts: Sequence[Part], evaluated: Iterable[tuple[Branch, Response]]
     alike: dict[object, list[tuple[Branch, OnePort | TwoPort]]] = defaultdict(list)
     for branch, response in evaluated:
         if isinstance(response, ManyPort):
-            families.append(Family.of(parts, [branch], response))
+            families.append(Family.of(parts, [branch]).with_response(response))
         else:
             # Entries that are one object, as in a reciprocal part, must be so in all members.
             ids = [id(x) for x in response]
@@ -76,7 +80,7 @@ def gathered(parts: Sequence[Part], evaluated: Iterable[tuple[Branch, Response]]
             if id(entries[0]) not in stacked:
                 stacked[id(entries[0])] = _stacked(entries)
         response = type(responses[0])(*(stacked[id(x)] for x in responses[0]))
-        families.append(Family.of(parts, branches, response))
+        families.append(Family.of(parts, branches).with_response(response))
     return families
 
 
