@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+import weakref
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from netsim.circuit import GROUND, node_name
 from netsim.errors import LimitError, Location, NetlistError, NetsimError, did_you_mean
@@ -38,20 +40,31 @@ Reader = Callable[[Path, list[NetsimError]], Iterable[NetlistLine]]
 """Gives the statements of an included file, in whatever dialect it is."""
 
 
-@dataclass(eq=False)
+class _ParentLink(weakref.ref["Definition"]):
+    """Weak, so that a netlist's lines are freed with its circuit, and do not wait for the garbage collector."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _ParentLink, (self(),)
+
+
 class Definition:
     """The top level, a subcircuit or a cross-section. Names are keyed in lower case."""
 
-    header: Statement | None = None
-    parent: Definition | None = None
-    pins: list[str] = field(default_factory=list)
-    params: dict[str, tuple[Token, Token]] = field(default_factory=dict)
-    media: dict[str, Statement] = field(default_factory=dict)
-    sections: dict[str, Definition] = field(default_factory=dict)
-    subcircuits: dict[str, Definition] = field(default_factory=dict)
-    body: list[NetlistLine] = field(default_factory=list)
-    included: dict[Path, bool] = field(default_factory=dict)
-    """Each file read into this block, and whether it brought elements."""
+    def __init__(self, header: Statement | None = None, parent: Definition | None = None) -> None:
+        self.header = header
+        self._parent = _ParentLink(parent) if parent else None
+        self.pins: list[str] = []
+        self.params: dict[str, tuple[Token, Token]] = {}
+        self.media: dict[str, Statement] = {}
+        self.sections: dict[str, Definition] = {}
+        self.subcircuits: dict[str, Definition] = {}
+        self.body: list[NetlistLine] = []
+        self.included: dict[Path, bool] = {}
+        """Each file read into this block, and whether it brought elements."""
+
+    @property
+    def parent(self) -> Definition | None:
+        return self._parent() if self._parent else None
 
     @property
     def name(self) -> Token:

@@ -74,8 +74,9 @@ class Flattener:
 
     def add(self, statement: Statement) -> None:
         """One more top-level statement, after the rest has been flattened."""
-        measurer = Measurer(self.note)
-        measurer.measure(Definition(parent=self._netlist.deck.top, body=[statement]), [])
+        measurer, block = Measurer(self.note), Definition(parent=self._netlist.deck.top)
+        block.body.append(statement)
+        measurer.measure(block, [])
         self._circular = measurer.circular
         try:
             self._statement(statement, self._netlist.scope, _NodeNames("", {}))

@@ -35,19 +35,12 @@ class SpiceDefinition:
 
     name: str = ""
     header: Card | None = None
-    parent: SpiceDefinition | None = None
     items: list[Card | SpiceDefinition | DeckWarning | NetsimError] = field(default_factory=list)
     subcircuits: dict[str, SpiceDefinition] = field(default_factory=dict)
     models: dict[str, Card] = field(default_factory=dict)
     models_again: dict[Card, Location] = field(default_factory=dict)
     """Where a model is defined once more, and differently."""
     included: set[tuple[Path, str]] = field(default_factory=set)
-
-    def outwards(self) -> Iterator[SpiceDefinition]:
-        definition: SpiceDefinition | None = self
-        while definition is not None:
-            yield definition
-            definition = definition.parent
 
     def cards(self, *keywords: str) -> list[Card]:
         """In the order of the file. To be asked only once the definition is whole."""
@@ -87,6 +80,8 @@ class Gatherer:
         self.commands: list[Card] = []
         """The lines of the `.control` blocks."""
         self._file = file
+        self._enclosing: list[SpiceDefinition] = []
+        """Around the definition that is being read, from the top level in."""
         self._open: list[tuple[Path, str]] = []
         self._include_count = 0
 
@@ -96,7 +91,7 @@ class Gatherer:
         if "$" in text:
             self.global_nodes.update(dict.fromkeys(_GLOBAL_NODE.findall(text), Location(file)))
         cards = iter(_of_section(read_cards(text, file, has_title), section, file))
-        current = outer
+        current, depth = outer, len(self._enclosing)
         for card in cards:
             keyword = card.keyword
             if keyword[0] != ".":
@@ -113,19 +108,21 @@ class Gatherer:
                     self._end(cards)
             else:
                 self._directive(card, current)
+        del self._enclosing[depth:]
         if current is not outer and current.header:
             hint = "Add .ends after its last line."
             outer.items.append(NetsimError("this .subckt is never closed", hint, current.header.location))
 
     def _begin(self, card: Card, parent: SpiceDefinition) -> SpiceDefinition:
-        if sum(1 for _ in parent.outwards()) > MAX_NESTING:
+        self._enclosing.append(parent)
+        if len(self._enclosing) > MAX_NESTING:
             message = f"definitions are nested past the limit of {MAX_NESTING}"
             raise LimitError(message, "Is an .ends missing?", card.location)
-        return SpiceDefinition(_first_word(card), card, parent)
+        return SpiceDefinition(_first_word(card), card)
 
     def _finish(self, definition: SpiceDefinition) -> SpiceDefinition:
-        parent, header = definition.parent, definition.header
-        assert parent is not None and header is not None
+        parent, header = self._enclosing.pop(), definition.header
+        assert header is not None
         first = parent.subcircuits.setdefault(definition.name.lower(), definition)
         if not definition.name:
             parent.items.append(NetsimError(".subckt needs a name", "Add it.", header.location))

@@ -83,7 +83,9 @@ class _SpiceTranslator:
                 out.refuse(
                     NetsimError(f"unknown parameter '{name}'", f"Define it with .param {name}=...", at)
                 )
-        return under_heading(out.statements[:settings], out.statements[settings:], self._file)
+        # Deferred ones hold this translator, which could not be freed with them if it held them too.
+        statements, out.statements = out.statements, []
+        return under_heading(statements[:settings], statements[settings:], self._file)
 
     def _define(self, scope: SpiceScope) -> None:
         for card in scope.definition.cards(*_DEFINING):
@@ -180,18 +182,18 @@ class _SpiceTranslator:
         out, kind = self._top.out, kind_of(definition.name)
         out.at = definition.header.location
         header = Deferred(Token(".subckt", out.at), [Token(kind, out.at)], [])
-        header.read, header.source = partial(self._subcircuit, definition), definition.source
+        header.read, header.source = partial(self._subcircuit, definition, self._top), definition.source
         out.statements.append(header)
         if self._included and definition.name.lower() in KINDS_WRITTEN:
             out.warn(f"{definition.name} is a built-in kind, so this subcircuit is called {kind}")
 
-    def _subcircuit(self, definition: SpiceDefinition) -> list[NetlistLine]:
+    def _subcircuit(self, definition: SpiceDefinition, outer: SpiceScope) -> list[NetlistLine]:
         """From `.subckt` to `.ends`. All its parameters become keys, since an instance may set any of them."""
         if definition in self._scopes:
             return self._definitions.get(definition, [])
-        assert definition.header is not None and definition.parent is not None
+        assert definition.header is not None
         at = definition.header.location
-        scope = self._scopes[definition] = SpiceScope(definition, self._scopes[definition.parent], at)
+        scope = self._scopes[definition] = SpiceScope(definition, outer, at)
         with scope.reading(definition.header):
             self._header(scope, definition.header)
         self._define(scope)
@@ -240,21 +242,20 @@ class _SpiceTranslator:
 
     def _find(self, scope: SpiceScope, kind: Token) -> SpiceScope | None:
         """A subcircuit, translated. None for one that the netlist which includes this library may have."""
-        visible = list(scope.definition.outwards())
-        found = next(
-            (d.subcircuits[kind.text.lower()] for d in visible if kind.text.lower() in d.subcircuits), None
-        )
-        if found is None:
+        name = kind.text.lower()
+        holder = next((outer for outer in scope.outwards() if name in outer.definition.subcircuits), None)
+        if holder is None:
             if self._included:
                 return None
-            near = did_you_mean(kind.text, (sub.name for d in visible for sub in d.subcircuits.values()))
-            hint = near or "Define it, or .include its library."
+            known = (sub.name for outer in scope.outwards() for sub in outer.definition.subcircuits.values())
+            hint = did_you_mean(kind.text, known) or "Define it, or .include its library."
             raise NetsimError(f"unknown subcircuit '{kind.text}'", hint, kind.location)
         if self._depth >= MAX_NESTING:
             raise LimitError(
                 f"subcircuits are nested past the limit of {MAX_NESTING}", "Flatten some of them."
             )
-        self._subcircuit(found)
+        found = holder.definition.subcircuits[name]
+        self._subcircuit(found, holder)
         return self._scopes[found]
 
 
