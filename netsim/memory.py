@@ -29,7 +29,8 @@ def collector_paused() -> Iterator[None]:
 def _age_new_objects() -> None:
     """Or the collector would go through them at once, for a sixth of the time that making them took."""
     global _unseen, _blocks_in_use
-    _unseen += gc.get_count()[0]
+    # One large netlist is no reason to collect: what it made is still in use.
+    _unseen += min(gc.get_count()[0], _MOST_UNSEEN // 10)
     has_grown = sys.getallocatedblocks() > 1.25 * _blocks_in_use
     if _unseen < _MOST_UNSEEN * (1 if has_grown else 10):
         gc.freeze()

@@ -55,7 +55,7 @@ def make_garbage():
 def test_garbage_from_a_pause_is_collected_in_the_end(monkeypatch):
     monkeypatch.setattr(memory, "_MOST_UNSEEN", 50_000)
     first = make_garbage()
-    for _round in range(5):
+    for _round in range(10):
         make_garbage()
         _ = [[] for _ in range(2000)]  # Ordinary work, in which the collector runs.
     assert first() is None and gc.isenabled()
