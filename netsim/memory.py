@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 _MANY, _MOST_UNSEEN = 10_000, 1_000_000
 _unseen = _blocks_in_use = 0
-"""Objects aged since the last full collection, and the allocations that were left after it."""
+"""Objects aged since the last full collection, and the most allocations that one has left."""
 
 
 @contextmanager
@@ -37,7 +37,7 @@ def _age_new_objects() -> None:
         gc.unfreeze()  # Into the oldest generation.
     else:  # The collector does not count those, so their garbage would pile up.
         gc.collect()
-        _unseen, _blocks_in_use = 0, sys.getallocatedblocks()
+        _unseen, _blocks_in_use = 0, max(_blocks_in_use, sys.getallocatedblocks())
 
 
 @functools.cache
