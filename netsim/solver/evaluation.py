@@ -49,6 +49,7 @@ class Evaluation:
     ) -> None:
         self.parts = parts
         self.kept: dict[int, Response] = {}
+        self.scratch: calls.Scratch = []
         self._reduction = reduction
         self._opened = opened
         self._whole = len(parts) + len(reduction.cascades) - 1 if reduction.is_whole else None

@@ -148,7 +148,7 @@ class _Interior:
     ) -> tuple[BoolArray, list[PieceState]]:
         assembly, tape = self._plan.nodal.prepare(families, terminations, len(s), merge=False)
         stamps, ohms = assembly.stamps, impedance_level(terminations)
-        eliminated = run_tape(tape, stamps, s, keep=True)
+        eliminated = run_tape(tape, stamps, s, [], keep=True)
         if tape is None or eliminated.factors is None:
             return eliminated.trusted, []
         # The last row stays zero, for ground.

@@ -107,8 +107,8 @@ class Plan:
             families = evaluation.families(grid, part_response, cascader)
             # DC may need a limit, which only the unreduced parts can give.
             reducible = ~cascader.doubtful & (grid.f != 0)
-            unsolved = self.nodal.solve(families, terminations, s, reducible) | cascader.doubtful
-            unsolved |= not_finite(s)
+            unsolved = self.nodal.solve(families, terminations, s, reducible, evaluation.scratch)
+            unsolved |= cascader.doubtful | not_finite(s)
             solved(len(s) - int(unsolved.sum()))
             for points in self._pivot(s, unsolved & reducible, families, terminations):
                 unsolved[points] = False

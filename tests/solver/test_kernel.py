@@ -75,6 +75,18 @@ def test_threads_change_no_digit(monkeypatch, name):
 
 
 @needs_kernel
+def test_scratch_is_reused_only_if_it_is_large_enough_and_its_content_does_not_matter(monkeypatch):
+    circuit = netsim.load(ROOT / "benchmarks" / "workloads" / "mesh.net")
+    fresh = netsim.sweep(circuit, circuit.f[:77]).s
+    eliminate, (small, large) = calls.eliminate, np.full((2, 100_000), np.nan, complex)
+    monkeypatch.setattr(calls, "eliminate", lambda *given: eliminate(*given[:-1], [large, small[:50]]))
+    monkeypatch.setattr(calls, "_WORK_FOR_A_THREAD", 1)
+    monkeypatch.setattr(calls, "_cores", lambda: 3)
+    np.testing.assert_array_equal(netsim.sweep(circuit, circuit.f[:77]).s, fresh)
+    assert np.isnan(small).all() and not np.isnan(large).all()
+
+
+@needs_kernel
 def test_under_the_address_sanitizer(tmp_path):
     if not shutil.which("cc"):
         pytest.skip("there is no compiler")

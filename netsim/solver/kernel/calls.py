@@ -23,6 +23,9 @@ _WORK_FOR_A_THREAD = 4_000_000
 _MOST_THREADS = 8
 WIDEST_VECTOR = 8
 
+Scratch = list[ComplexArray]
+"""Memory that the eliminations of one sweep hand on. Fresh pages can take as long as the elimination itself."""
+
 
 def _fields(kind: Any, names: str) -> list[tuple[str, Any]]:
     return [(name, kind) for name in names.split()]
@@ -103,7 +106,9 @@ def terminate(kernel: Kernel, whole: TwoPort, z1: float, z2: float, s: ComplexAr
     _run(kernel.library.netsim_terminate, _Ends(table.ctypes.data, s.ctypes.data, z1, z2), len(s), 10)
 
 
-def eliminate(kernel: Kernel, tape: Tape, values: TapeValues, s: ComplexArray, keep: bool) -> Eliminated:
+def eliminate(
+    kernel: Kernel, tape: Tape, values: TapeValues, s: ComplexArray, keep: bool, scratch: Scratch
+) -> Eliminated:
     points = len(s)
     assert s.flags.c_contiguous and s.dtype == complex and s.shape[1:] == tape.border.shape
     assert all(x.shape[1] == points for x in values.tables)
@@ -125,7 +130,19 @@ def eliminate(kernel: Kernel, tape: Tape, values: TapeValues, s: ComplexArray, k
         *(x.ctypes.data for x in arrays),
         None if kept is None else kept.ctypes.data,
     )
-    _run(kernel.library.netsim_eliminate, job, points, tape.updates + 5 * len(tape.others))
+    size = (len(tape.others) + 1) * WIDEST_VECTOR
+    spare = [memory for memory in scratch if len(memory) >= size]
+    scratch.clear()
+
+    def eliminate_share(*share: object) -> Any:
+        try:
+            memory = spare.pop()
+        except IndexError:
+            memory = np.empty(size, complex)
+        scratch.append(memory)
+        return kernel.library.netsim_eliminate(*share, ctypes.c_void_p(memory.ctypes.data))
+
+    _run(eliminate_share, job, points, tape.updates + 5 * len(tape.others))
     return Eliminated(growth, cancellation, kept)
 
 

@@ -8,7 +8,6 @@
 #include <stddef.h>
 #include <stdint.h>
 #include <stdlib.h>
-#include <sys/mman.h>
 
 #if defined(__AVX512F__)
 #define LANES 8
@@ -459,22 +458,17 @@ static Real growth(const Job *job, const Work *work) {
 }
 
 static void *allocate(Index count, size_t size, int *failed) {
-    const size_t huge_page = 1 << 21, bytes = (count ? count : 1) * size;
     void *memory = NULL;
-    *failed |= posix_memalign(&memory, bytes > 2 * huge_page ? huge_page : sizeof(Real), bytes);
-#ifdef MADV_HUGEPAGE
-    /* As numpy does. Faulting in small pages can take as long as the elimination. */
-    if (memory && bytes > 2 * huge_page) madvise(memory, bytes, MADV_HUGEPAGE);
-#endif
+    *failed |= posix_memalign(&memory, sizeof(Real), (count ? count : 1) * size);
     return memory;
 }
 
-/* Returns 0, or else memory ran out. */
-int netsim_eliminate(const Job *job, Index first, Index last) {
+/* `scratch` has room for a Complex in each slot, and for one more to align them. Returns 0, or else memory ran out. */
+int netsim_eliminate(const Job *job, Index first, Index last, char *scratch) {
     Index size = job->pivots + job->ports, slots = job->starts[2 * size], entries = job->ports * job->ports;
     int failed = 0;
     Work work;
-    work.entries = allocate(slots, sizeof(Complex), &failed);
+    work.entries = (Complex *)(scratch + -(uintptr_t)scratch % sizeof(Real));
     work.sources = allocate(job->source_count, sizeof(Complex), &failed);
     work.inverses = allocate(job->pivots, sizeof(Complex), &failed);
     work.v = allocate(size, sizeof(Complex), &failed);
@@ -496,7 +490,7 @@ int netsim_eliminate(const Job *job, Index first, Index last) {
         for (Index slot = 0; job->kept && slot < slots; slot++)
             store_complex(job->kept + 2 * (slot * job->points + point), 1, count, work.entries[slot]);
     }
-    free(work.entries), free(work.sources), free(work.inverses), free(work.v), free(work.w);
+    free(work.sources), free(work.inverses), free(work.v), free(work.w);
     free(work.stamp_sizes), free(work.summed_sizes), free(work.slot_of), free(work.multipliers);
     free(work.multiplier_starts), free(work.panel_widths);
     return failed;

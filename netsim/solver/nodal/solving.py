@@ -34,11 +34,16 @@ class NodalSolver:
         self._last: tuple[object, Tape | None] = None, None
 
     def solve(
-        self, families: Sequence[Family], terminations: Reference, s: ComplexArray, worth_retrying: BoolArray
+        self,
+        families: Sequence[Family],
+        terminations: Reference,
+        s: ComplexArray,
+        worth_retrying: BoolArray,
+        scratch: calls.Scratch,
     ) -> BoolArray:
         """Fills in `s`, and gives the points at which it cannot be trusted."""
         assembly, tape = self.prepare(families, terminations, len(s))
-        inexact = ~run_tape(tape, assembly.stamps, s).trusted
+        inexact = ~run_tape(tape, assembly.stamps, s, scratch).trusted
         for share in _LATER_PROBES:
             points = np.flatnonzero(inexact & worth_retrying)
             if len(points) < _FEWEST_FOR_A_TAPE:
@@ -47,7 +52,7 @@ class NodalSolver:
             stamps = NodalAssembly(there, self._ports, terminations.at(points), [probe], careful=True).stamps
             found = s[points]
             with collector_paused():
-                trusted = run_tape(plan_tape(stamps, probe), stamps, found).trusted
+                trusted = run_tape(plan_tape(stamps, probe), stamps, found, scratch).trusted
             s[points], inexact[points] = found, ~trusted
             if not trusted.any():
                 break
@@ -67,10 +72,12 @@ class NodalSolver:
         return assembly, tape
 
 
-def run_tape(tape: Tape | None, stamps: Stamps, s: ComplexArray, keep: bool = False) -> Eliminated:
+def run_tape(
+    tape: Tape | None, stamps: Stamps, s: ComplexArray, scratch: calls.Scratch, keep: bool = False
+) -> Eliminated:
     compiled = kernel()
     if tape is not None and compiled is not None:
-        return calls.eliminate(compiled, tape, tape.values(stamps), s, keep)
+        return calls.eliminate(compiled, tape, tape.values(stamps), s, keep, scratch)
     if tape is not None and tape.updates <= _MOST_UPDATES_IN_NUMPY:
         return eliminate(tape, tape.values(stamps), s, keep)
     unknown = np.full(len(s), np.inf)
