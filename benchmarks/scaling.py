@@ -105,15 +105,16 @@ GROWING: dict[str, Callable[[int, int], Callable[[], object]]] = {
     "ladder": lambda parts, points: from_text(ladder(900 * parts, 10_001 * points)),
     "macromodel": macromodels,
     "package": lambda parts, points: from_text(realistic.package(sections=4 * parts), 1001 * points),
-    "power_grid": lambda parts, points: from_text(realistic.power_grid(round(25 * parts**0.5)), 101 * points),
+    "power_grid": lambda parts, points: from_text(realistic.power_grid(round(50 * parts**0.5)), 101 * points),
     "channel": channel,
 }
 
 
 def growth(name: str) -> bool:
     tasks = [GROWING[name](*times) for times in ((1, 1), (10, 1), (1, 10))]
-    tasks[0]()
-    base, parts, points = medians(*tasks, rounds=3)
+    for task in tasks:
+        task()
+    base, parts, points = medians(*tasks, rounds=5)
     print(
         f"{name:12}ten times the parts: {parts / base:4.1f}×; ten times the points: {points / base:4.1f}×"
         f" (at most {MOST_GROWTH}×)",
