@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from netsim.plots.schematic.drawing import schematic
     from netsim.tuner.tuning import tune
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Circuit",
     "NetsimError",
